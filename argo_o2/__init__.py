@@ -1,0 +1,1 @@
+"""argo-o2: adjust, check and fit Argo oxygen data."""

@@ -1,0 +1,3 @@
+"""The program's version, which every adjusted file records."""
+
+VERSION = "1.0.0"
