@@ -1,0 +1,1 @@
+"""Pure array functions: seawater, solubility, units and Winkler titration."""
