@@ -1,0 +1,1 @@
+"""The adjustment as frozen dataclasses and pure functions: equation, CTD matching, flags."""

@@ -1,0 +1,88 @@
+"""Pressure, temperature and salinity from the core file, at the levels where oxygen was measured."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from argo_o2.adjustment.flags import BAD, Flags, Mask
+from argo_o2.chemistry.arrays import Floats
+
+Levels = NDArray[np.intp]
+
+_HOLD_ABOVE, _HOLD_BELOW = 10.0, 50.0  # dbar beyond the CTD's first and last good level
+_SAME_PRESSURE = 0.01  # dbar
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The best values (NaN where missing) and flags of one variable, by profile and level."""
+
+    values: Floats
+    flags: Flags
+
+
+@dataclass(frozen=True)
+class Ctd:
+    """A core file."""
+
+    raw_pres: Floats
+    pres: Measured
+    temp: Measured
+    psal: Measured
+    continuous: Mask  # by profile: primary or near-surface sampling
+
+
+@dataclass(frozen=True)
+class Water:
+    """The water at each oxygen level. NaN stands where nothing could be matched."""
+
+    pres: Floats
+    temp: Floats
+    psal: Floats
+    bad_pres: Mask
+    bad_temp: Mask
+    bad_psal: Mask
+    aligned: bool  # whether the core file has the same pressure at every level
+
+
+def match(ctd: Ctd, profile: int, levels: Levels, pres: Floats) -> Water:
+    """The water at `levels` of a B file's `profile`, whose raw pressures there are `pres`."""
+    n_profiles, n_levels = ctd.raw_pres.shape
+    row, columns = min(profile, n_profiles - 1), np.minimum(levels, n_levels - 1)
+    same = np.abs(ctd.raw_pres[row, columns] - pres) <= _SAME_PRESSURE
+    same &= (levels < n_levels) & (profile < n_profiles)
+
+    def own(measured: Measured) -> tuple[Floats, Mask]:
+        values = np.where(same, measured.values[row, columns], np.nan)
+        return values, (measured.flags[row, columns] == BAD) & ~np.isnan(values)
+
+    best_pres, bad_pres = own(ctd.pres)
+    temp, bad_temp = own(ctd.temp)
+    psal, bad_psal = own(ctd.psal)
+    temp = _fill_gaps(temp, pres, ctd, ctd.temp)
+    psal = _fill_gaps(psal, pres, ctd, ctd.psal)
+    bad_psal |= np.isnan(psal)
+    psal = _fill_gaps(psal, pres, ctd, ctd.psal, flagged_too=True)
+    aligned = bool((same | np.isnan(pres)).all())
+    best_pres = np.where(same, best_pres, pres)
+    return Water(best_pres, temp, psal, bad_pres, bad_temp, bad_psal, aligned)
+
+
+def _fill_gaps(
+    values: Floats, pres: Floats, ctd: Ctd, measured: Measured, flagged_too: bool = False
+) -> Floats:
+    """Interpolate the missing values in raw pressure through the continuous profiles."""
+    gaps = np.isnan(values)
+    if not gaps.any():
+        return values
+    usable = np.isfinite(measured.values) & np.isfinite(ctd.raw_pres) & (ctd.pres.flags != BAD)
+    usable &= ctd.continuous[:, np.newaxis]
+    if not flagged_too:
+        usable &= measured.flags != BAD
+    if not usable.any():
+        return values
+    order = np.argsort(ctd.raw_pres[usable], kind="stable")
+    axis, known = ctd.raw_pres[usable][order], measured.values[usable][order]
+    near = (pres >= axis[0] - _HOLD_ABOVE) & (pres <= axis[-1] + _HOLD_BELOW)
+    return np.where(gaps & near, np.interp(pres, axis, known), values)

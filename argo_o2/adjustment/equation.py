@@ -1,0 +1,122 @@
+"""The adjustment equation: what is computed, and the text that records it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from argo_o2.adjustment.dates import DAYS_PER_YEAR, juld_stamp
+from argo_o2.chemistry.arrays import Floats
+
+PLAUSIBLE_GAIN = (0.5, 2.0)
+# The Coriolis DAC's pressure response of an optode, per 1000 dbar: per °C, and at 0 °C.
+_PRESSURE_RESPONSE = (0.00022, 0.0419)
+# Each coefficient's recorded name, and the decimals that pin the result to 0.001 µmol/kg.
+_RECORDED = {
+    "offset": ("OFFSET", 4),
+    "slope": ("SLOPE", 6),
+    "drift": ("DRIFT", 5),
+    "incline_t": ("INCLINE_T", 8),
+    "drift2": ("DRIFT2", 6),
+    "do_cor_pres": ("DO_COR_PRES", 7),
+}
+COEFFICIENT_FIELDS = {name: field for field, (name, _) in _RECORDED.items()}
+
+
+@dataclass(frozen=True)
+class Equation:
+    """Coefficients, and the form of the equation in which they stand."""
+
+    slope: float
+    drift: float = 0.0  # % per year
+    incline_t: float = 0.0  # per °C
+    offset: float = 0.0  # mbar
+    launch_juld: float | None = None
+    drift2: float = 0.0  # % per year squared
+    do_cor_pres: float = 0.0  # per 1000 dbar
+    offset_after_gain: bool = False
+    optode_pressure: bool = False
+    optode_temperature: bool = False
+
+    @property
+    def drifts(self) -> bool:
+        """Whether the gain depends on the date."""
+        return bool(self.drift or self.drift2)
+
+    @property
+    def needs_ctd(self) -> bool:
+        """Whether the result depends on the water. Under a pure gain, `f` cancels."""
+        return bool(self.offset or self.incline_t or self.do_cor_pres)
+
+    def gain(self, juld: float, temp: Floats) -> Floats:
+        """Factor on partial pressure at a profile date (days since 1950) and temperature (°C)."""
+        percent = 0.0
+        if self.drifts:
+            if self.launch_juld is None:
+                raise ValueError("a drift needs a launch date")
+            years = (juld - self.launch_juld) / DAYS_PER_YEAR
+            percent = self.drift * years + self.drift2 * years**2
+        return self.slope * (1 + percent / 100) + self.incline_t * temp
+
+    def pressure_response(self, temp: Floats, pres: Floats) -> Floats | float:
+        """Factor that the optode pressure convention puts on `f`."""
+        if not self.optode_pressure:
+            return 1.0
+        per_degree, at_zero = _PRESSURE_RESPONSE
+        return 1 + (per_degree * temp + at_zero) * pres / 1000
+
+    def apply(self, ppox: Floats, juld: float, temp: Floats, pres: Floats) -> Floats:
+        """Adjusted from raw partial pressure, in mbar."""
+        if self.do_cor_pres:
+            ppox = ppox * (1 + self.do_cor_pres * pres / 1000)
+        gain = self.gain(juld, temp)
+        return gain * ppox + self.offset if self.offset_after_gain else gain * (ppox + self.offset)
+
+    def equation_text(self, parameter: str = "DOXY") -> str:
+        """SCIENTIFIC_CALIB_EQUATION for DOXY or PPOX_DOXY, or their second sensors."""
+        years = "(profile_date_juld-launch_date_juld)/365"
+        ppox = parameter if parameter.startswith("PPOX") else "PPOX_DOXY"
+        corrected = "*(1+DO_COR_PRES*PRES/1000)" if self.do_cor_pres else ""
+        drift = "DRIFT/100.*Y+DRIFT2/100.*Y**2" if self.drift2 else f"DRIFT/100.*{years}"
+        gain = f"(SLOPE*(1+{drift})+INCLINE_T*TEMP)"
+        raw = ppox + corrected if ppox == parameter else ppox
+        right = f"OFFSET+{gain}*{raw}" if self.offset_after_gain else f"{gain}*({raw}+OFFSET)"
+        clauses = [f"{ppox}_ADJUSTED={right}"]
+        if ppox != parameter:
+            times, over = ("*K", "/K") if self.optode_pressure else ("", "")
+            clauses.insert(0, f"{parameter}_ADJUSTED=f({ppox}_ADJUSTED){times}")
+            clauses.append(f"{ppox}=f({parameter}{corrected}{over})")
+            if self.optode_pressure:
+                clauses.append("K=1+({}*TEMP+{})*PRES/1000".format(*_PRESSURE_RESPONSE))
+        if self.drift2:
+            clauses.append(f"Y={years}")
+        if self.optode_temperature:
+            clauses.append(f"TEMP=TEMP_{parameter.removeprefix('PPOX_')}")
+        text = "; ".join(clauses)
+        # With every option at once, only the short name fits in Argo's 256 characters.
+        return text if len(text) <= 256 else text.replace("PPOX_DOXY", "PPOX").replace(" ", "")
+
+    def coefficient_text(self) -> str:
+        """SCIENTIFIC_CALIB_COEFFICIENT. Every number reads back exactly."""
+        terms = [
+            f"{name}={_digits(getattr(self, field), decimals)}"
+            for field, (name, decimals) in _RECORDED.items()
+            if getattr(self, field) or field not in ("drift2", "do_cor_pres")
+        ]
+        if self.launch_juld is not None:
+            terms.append(f"launch_date_juld={juld_stamp(self.launch_juld)}")
+        return ", ".join(terms)
+
+    def to_dict(self) -> dict[str, float | str | None]:
+        """The coefficients as JSON gives them."""
+        launch = None if self.launch_juld is None else juld_stamp(self.launch_juld)
+        return {field: getattr(self, field) for field in _RECORDED} | {"launch_date": launch}
+
+
+def _digits(value: float, decimals: int) -> str:
+    """Trailing zeros tell a reader that the number was not rounded."""
+    if value == 0:
+        return "0"
+    if not 1e-9 < abs(value) < 1e9:
+        return repr(value)
+    whole, _, fraction = np.format_float_positional(value).partition(".")
+    return f"{whole}.{fraction:0<{decimals}}"
