@@ -1,0 +1,169 @@
+"""Everything that an adjustment changes in a B file."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from argo_o2.adjustment.dates import to_stamp
+from argo_o2.adjustment.flags import BAD, BLANK, MISSING, PROBABLY_BAD, grade, passes_as_adjusted
+from argo_o2.adjustment.profile import Adjusted
+from argo_o2.argo.bfile import MODES, RECORD_FIELDS, BFile, Record
+from argo_o2.argo.draft import Draft
+from argo_o2.argo.netcdf import NcFile
+from argo_o2.errors import FileError
+from argo_o2.version import VERSION
+
+TEXT_LIMIT = 256
+_STEPS = {"D": "ARSQ", "A": "ARCA"}
+_BAD_THROUGHOUT = "No adjustment: every level of this profile is bad or missing"
+
+
+@dataclass(frozen=True)
+class Bookkeeping:
+    """The operator's choices about what a file records."""
+
+    parameter: str = "DOXY"
+    mode: str = "D"
+    institution: str | None = None
+    operator: str | None = None  # "<ORCID URL> | Name, Affiliation"
+    replace_calibration: bool = False
+    reflag_raw: bool = False
+
+
+def apply_adjustment(
+    draft: Draft,
+    results: Sequence[tuple[Adjusted, Record]],
+    choices: Bookkeeping,
+    now: datetime,
+    attributes: dict[str, str],
+) -> None:
+    """Write each result with its record, then modes and history, and these global attributes."""
+    before = BFile(draft.file)
+    slots = [_slot(before, result, choices) for result, _ in results]
+    record_index = draft.file.sizes["N_HISTORY"]
+    sizes = {"N_CALIB": max(slots) + 1, "N_HISTORY": record_index + 1}
+    draft.reshape(sizes, _global_texts(draft.file, choices, now) | attributes)
+    b = BFile(draft.file)
+    for profile in range(len(b.stations)):
+        for slot in range(before.file.sizes["N_CALIB"], b.file.sizes["N_CALIB"]):
+            b.file.write("PARAMETER", (profile, slot), b.file.array("STATION_PARAMETERS")[profile])
+    for (result, record), slot in zip(results, slots, strict=True):
+        _write_values(b.file, result, choices.reflag_raw)
+        _write_record(b, result, slot, record)
+        _write_modes(b, result.profile.index, result.profile.parameter, choices.mode)
+    _write_history(b, record_index, choices, now)
+    b.file.write("DATE_UPDATE", (), to_stamp(now))
+
+
+def _slot(b: BFile, result: Adjusted, choices: Bookkeeping) -> int:
+    """A delayed-mode record is kept, and any other is replaced."""
+    profile, parameter = result.profile.index, result.profile.parameter
+    if (newest := b.newest_record(profile, parameter)) is None:
+        return 0
+    return newest[0] + (b.mode(profile, parameter) == "D" and not choices.replace_calibration)
+
+
+def _write_values(file: NcFile, result: Adjusted, reflag_raw: bool) -> None:
+    name, row, levels = result.profile.parameter, (result.profile.index,), result.profile.levels
+    raw_flags = file.array(f"{name}_QC")[row]
+    flags = np.where(raw_flags == BLANK, np.uint8(BLANK), np.uint8(MISSING))
+    flags[levels] = result.flags
+    file.write(f"{name}_ADJUSTED_QC", row, flags)
+    file.write(f"PROFILE_{name}_QC", row, grade(flags))
+    for variable, values in (
+        (f"{name}_ADJUSTED", result.values),
+        (f"{name}_ADJUSTED_ERROR", result.errors),
+    ):
+        stored = np.full(len(flags), file.fill(variable))
+        stored[levels] = np.where(result.flags == BAD, file.fill(variable), values)
+        file.write(variable, row, stored)
+    if reflag_raw and not result.profile.in_mbar:
+        # A level without a value may have flag 0, and must not get a 3.
+        reflagged = raw_flags.copy()
+        reflagged[levels[passes_as_adjusted(result.profile.raw_flags)]] = PROBABLY_BAD
+        file.write(f"{name}_QC", row, reflagged)
+
+
+def _write_record(b: BFile, result: Adjusted, slot: int, record: Record) -> None:
+    profile, parameter = result.profile.index, result.profile.parameter
+    column = b.column(profile, slot, parameter)
+    if column is None:
+        raise FileError(f"PARAMETER has no place for {parameter} in profile {profile}")
+    names = b.slot_names(profile, slot)
+    wanted = [
+        parameter if at == column else name or (listed if listed not in names else "")
+        for at, (name, listed) in enumerate(zip(names, b.stations[profile], strict=True))
+    ]
+    for at, name in enumerate(wanted):
+        if name != names[at]:
+            b.file.write("PARAMETER", (profile, slot, at), name)
+    if (result.flags == BAD).all():
+        record = Record("none", "none", _BAD_THROUGHOUT, record.date)
+    for field, text in zip(RECORD_FIELDS, record, strict=True):
+        b.file.write(field, (profile, slot, column), text)
+
+
+def _write_modes(b: BFile, profile: int, parameter: str, mode: str) -> None:
+    modes, column = b.stated_modes(profile), b.stations[profile].index(parameter)
+    modes = modes[:column] + mode + modes[column + 1 :]
+    if "PARAMETER_DATA_MODE" in b.file:
+        b.file.write("PARAMETER_DATA_MODE", (profile, column), mode)
+    b.file.write("DATA_MODE", (profile,), max(modes, key=MODES.find))
+    if mode == "D":
+        b.file.write("DATA_STATE_INDICATOR", (profile,), "2C")
+
+
+def _write_history(b: BFile, index: int, choices: Bookkeeping, now: datetime) -> None:
+    """One record along N_HISTORY, blank in the profiles that do not list the parameter."""
+    file = b.file
+    common = {
+        "HISTORY_STEP": _STEPS[choices.mode],
+        "HISTORY_SOFTWARE": "AO2",
+        "HISTORY_SOFTWARE_RELEASE": VERSION.rpartition(".")[0],
+        "HISTORY_DATE": to_stamp(now),
+        "HISTORY_ACTION": "CV",
+        "HISTORY_PARAMETER": choices.parameter,
+    }
+    entries = [
+        common | {"HISTORY_INSTITUTION": choices.institution or centre}
+        if choices.parameter in names
+        else {}
+        for names, centre in zip(b.stations, file.texts("DATA_CENTRE"), strict=True)
+    ]
+    for name, dimensions in file.dimensions.items():
+        if dimensions[:1] != ("N_HISTORY",):
+            continue
+        if file.dtype(name) == "S1":
+            width = file.sizes[dimensions[-1]]
+            file.write(name, (index,), "".join(e.get(name, "").ljust(width) for e in entries))
+        else:
+            file.write(name, (index,), np.full(file.shape(name)[1:], file.fill(name)))
+
+
+def _global_texts(file: NcFile, choices: Bookkeeping, now: datetime) -> dict[str, str]:
+    history = file.global_text("history") or ""
+    entry = (
+        f"{now:%Y-%m-%dT%H:%M:%SZ} last update (argo-o2 {VERSION}: {choices.parameter} adjusted)"
+    )
+    separator = re.search(r"(\n|; ?)(?=\d{4}-)", history)
+    joint = "" if not history.strip() else separator[0] if separator else "; "
+    texts = {"history": history + joint + entry}
+    if choices.operator and choices.mode == "D":
+        texts[_operator_attribute(file, choices.parameter)] = (
+            f"{choices.parameter} | {choices.operator}"
+        )
+    return texts
+
+
+def _operator_attribute(file: NcFile, parameter: str) -> str:
+    """The attribute that names this parameter's operator, else the next free one."""
+    stem = "comment_dmqc_operator"
+    taken: list[str] = [name for name in file.dataset.ncattrs() if name.startswith(stem)]
+    for name in taken:
+        if (file.global_text(name) or "").partition("|")[0].strip() == parameter:
+            return name
+    return next(name for n in itertools.count(1) if (name := f"{stem}{n}") not in taken)

@@ -1,0 +1,144 @@
+"""Find B files under paths, and the other files of their floats."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+
+from argo_o2.argo.names import WMO_PATTERN, ProfileId, parse_b_name
+from argo_o2.errors import FileError, UsageError
+
+PathLike = str | os.PathLike[str]
+
+
+def as_paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:
+    """One path or many, as a list."""
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(p) for p in paths]
+
+
+def find_b_files(paths: list[Path], ignore: Path | None = None) -> list[Path]:
+    """The B files under the directories, and each other path as it is, none of them twice.
+
+    A directory that cannot be listed is returned too, so that it fails by name.
+    """
+    found: dict[tuple[str, str], Path] = {}
+    real: dict[Path, str] = {}
+    for path in paths:
+        for file in _walk(path, {os.path.realpath(ignore or path)}) if path.is_dir() else [path]:
+            if file.parent not in real:
+                real[file.parent] = os.path.realpath(file.parent)
+            found.setdefault((real[file.parent], file.name), file)
+    if paths and not any(map(os.path.lexists, found.values())):
+        where = f"{paths[0]}{' and the other paths' if len(paths) > 1 else ''}"
+        if not paths[0].exists():
+            raise UsageError(f"{where}: no such file or directory")
+        raise UsageError(f"{where}: no B-profile files (BR or BD<wmo>_<cycle>.nc) there")
+    return list(found.values())
+
+
+def _walk(directory: Path, seen: set[str]) -> Iterator[Path]:
+    seen.add(os.path.realpath(directory))
+    try:
+        with os.scandir(directory) as entries:
+            listing = sorted((entry.name, entry.is_dir()) for entry in entries)
+    except OSError:
+        yield directory
+        return
+    for name, is_directory in listing:
+        if parse_b_name(name):
+            yield directory / name
+        elif is_directory and os.path.realpath(directory / name) not in seen:
+            yield from _walk(directory / name, seen)
+
+
+def require_listed(path: Path) -> None:
+    """Refuse what `find_b_files` returned only so that it would fail."""
+    if not os.path.lexists(path):
+        raise FileError("no such file or directory")
+    if path.is_dir() and not parse_b_name(path.name):
+        raise FileError("cannot list this directory; check its permissions")
+
+
+def float_directories(directory: Path) -> list[Path]:
+    """A directory of profiles, and the float's directory above it if it has one."""
+    if os.path.basename(os.path.abspath(directory)) != "profiles":
+        return [directory]
+    return [directory, directory.parent if directory.name == "profiles" else directory / ".."]
+
+
+class Locator:
+    """Finds a float's core, meta and trajectory files beside a B file or under `core_dir`."""
+
+    def __init__(self, core_dir: PathLike | None = None) -> None:
+        self._core_dir = None if core_dir is None else Path(core_dir)
+        if self._core_dir and not self._core_dir.is_dir():
+            raise UsageError(f"--core-dir {core_dir}: no such directory")
+
+    @cached_property
+    def _by_float(self) -> dict[str, list[Path]]:
+        """Directories under `core_dir` by float. Those named for a float are not opened."""
+        index: dict[str, dict[Path, None]] = {}
+        seen = set()
+        for parent, children, files in os.walk(self._core_dir or "", followlinks=True):
+            seen.add(os.path.realpath(parent))
+            for wmo in {m[1] for f in files if (m := re.match(rf"[RD]?({WMO_PATTERN})_", f))}:
+                index.setdefault(wmo, {})[Path(parent)] = None
+            for child in sorted(children):
+                if re.fullmatch(r"[0-9]{7}", child):
+                    own = Path(parent, child)
+                    index.setdefault(child, {}).update({own: None, own / "profiles": None})
+                    children.remove(child)
+                elif os.path.realpath(Path(parent, child)) in seen:
+                    children.remove(child)
+            children.sort()
+        return {wmo: list(directories) for wmo, directories in index.items()}
+
+    def _first(self, wmo: str, beside: list[Path], names: Iterable[str]) -> Path | None:
+        directories = beside + (self._by_float.get(wmo, []) if self._core_dir else [])
+        for name in names:
+            for directory in directories:
+                if os.path.lexists(path := os.path.join(directory, name)):
+                    return Path(path)
+        return None
+
+    def core(self, directory: Path, profile: ProfileId) -> Path:
+        """The D file, else the R file."""
+        names = (profile.file_name("D"), profile.file_name("R"))
+        if path := self._first(profile.wmo, [directory], names):
+            return path
+        where = f"or under {self._core_dir}" if self._core_dir else "(see --core-dir)"
+        raise FileError(f"no core file {names[0]} or {names[1]} beside it {where}")
+
+    def any_profile(self, directory: Path, profile: ProfileId) -> Path | None:
+        """Any B or core file of a profile."""
+        names = map(profile.file_name, ("D", "BD", "R", "BR"))
+        return self._first(profile.wmo, [directory], names)
+
+    def float_file(self, directory: Path, wmo: str, *kinds: str) -> Path | None:
+        """The first <wmo>_<kind>.nc there is, such as the "meta" file."""
+        names = [f"{wmo}_{kind}.nc" for kind in kinds]
+        return self._first(wmo, float_directories(directory), names)
+
+
+def find_float(directory: Path) -> tuple[str, list[Path]]:
+    """The one float in a directory, and its B files in order of time, without superseded ones."""
+    if not directory.is_dir():
+        raise UsageError(f"{directory} is not a directory; name the directory of one float")
+    files: dict[ProfileId, Path] = {}
+    for path in _walk(directory, {os.path.realpath(directory)}):
+        if profile := parse_b_name(path.name):
+            other = files.setdefault(profile, path)
+            if other.parent != path.parent:
+                raise UsageError(f"{profile} is in {other.parent} and in {path.parent}; name one")
+    floats = {profile.wmo for profile in files}
+    if not floats:
+        matches = (
+            re.fullmatch(rf"({WMO_PATTERN})_\w+\.nc", name) for name in os.listdir(directory)
+        )
+        floats = {match[1] for match in matches if match}
+    if len(floats) != 1:
+        held = f"floats {', '.join(sorted(floats))}" if floats else "no Argo float"
+        raise UsageError(f"{directory} holds {held}; name the directory of one float")
+    order = sorted(files, key=lambda profile: (profile.cycle, profile.direction == "A"))
+    return floats.pop(), [files[profile] for profile in order]

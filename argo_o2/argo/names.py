@@ -1,0 +1,35 @@
+"""The names of Argo files and of oxygen parameters."""
+
+import re
+from typing import NamedTuple
+
+WMO_PATTERN = r"[0-9]{5,8}"
+OXYGEN_PARAMETERS = ("DOXY", "DOXY_2", "DOXY_3", "DOXY_4")
+_B_NAME = re.compile(rf"B([RD])({WMO_PATTERN})_([0-9]{{3,}})(D?)\.nc")
+
+
+class ProfileId(NamedTuple):
+    """What makes a B file and a core file belong together."""
+
+    wmo: str
+    cycle: int
+    direction: str  # A or D
+
+    def file_name(self, prefix: str) -> str:
+        """The name of the "BR", "BD", "R" or "D" file."""
+        return f"{prefix}{self.wmo}_{self.cycle:03}{'D' if self.direction == 'D' else ''}.nc"
+
+    def __str__(self) -> str:
+        way = "descending" if self.direction == "D" else "ascending"
+        return f"float {self.wmo}, cycle {self.cycle}, {way}"
+
+
+def parse_b_name(name: str) -> ProfileId | None:
+    """The profile that a B file's name stands for, or None if it is no such name."""
+    match = _B_NAME.fullmatch(name)
+    return ProfileId(match[2], int(match[3]), match[4] or "A") if match else None
+
+
+def current_spelling(parameter: str) -> str:
+    """DOXY_2 for the old DOXY2. Any other name is unchanged."""
+    return re.sub(r"DOXY(\d)$", r"DOXY_\1", parameter) if parameter[-1:].isdigit() else parameter

@@ -1,0 +1,259 @@
+"""A thin, strict layer over netCDF4: no masking, no scaling, no truncated or oversized file.
+
+Reads and writes go through `Variable._get` and `_put`, on which netCDF4's indexing is built.
+Indexing costs six times as much on Argo's small arrays, more than the rest of the work together.
+"""
+
+import math
+import mmap
+import os
+import stat
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import netCDF4
+import numpy as np
+from numpy.typing import NDArray
+
+from argo_o2.chemistry.arrays import Floats
+from argo_o2.errors import FileError
+
+Array = NDArray[Any]
+
+SIZE_LIMIT = 256 * 2**20
+_CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_HDF5 = b"\x89HDF"
+# netCDF-C reads a header in blocks, and refuses a block that runs past the end of a memory image.
+_SLACK = 8192
+
+
+def is_netcdf(start: bytes) -> bool:
+    """Whether a file that starts with these bytes is netCDF."""
+    return start.startswith((*_CLASSIC, _HDF5))
+
+
+def read_bytes(path: Path, limit: int = SIZE_LIMIT) -> bytes:
+    """A whole file, unless it is too large or is no ordinary file."""
+    try:
+        status = os.stat(path)
+        if not stat.S_ISREG(status.st_mode):
+            raise FileError(f"{path.name} is not an ordinary file")
+        if status.st_size > limit:
+            raise FileError(f"{path.name} is over {limit >> 20} MB, too large for its kind")
+        with open(path, "rb", buffering=0) as file:
+            return file.readall()
+    except OSError as error:
+        raise FileError(f"cannot read {path.name}: {error.strerror}") from error
+
+
+def require_netcdf(name: str, start: bytes) -> None:
+    """Refuse a file that does not start as netCDF."""
+    if not start:
+        raise FileError(f"{name} is empty; fetch it again")
+    if not is_netcdf(start):
+        raise FileError(f"{name} is not a netCDF file")
+
+
+def open_dataset(path: Path, mode: str, kind: type[Any] = netCDF4.Dataset, **options: Any) -> Any:
+    """An absolute path is never taken for a URL, and Latin-1 passes any file name's bytes on."""
+    name = os.fsencode(os.path.abspath(path)).decode("latin-1")
+    return kind(name, mode, encoding="latin-1", keepweakref=True, **options)
+
+
+class NcFile:
+    """An open netCDF file. Characters come as their codes (uint8), and arrays are cached."""
+
+    def __init__(self, name: str, dataset: Any) -> None:
+        self.name = name
+        self.dataset = dataset
+        self._variables: dict[str, Any] = dataset.variables
+        self.sizes = {key: len(dimension) for key, dimension in dataset.dimensions.items()}
+        self.dimensions: dict[str, tuple[str, ...]] = {
+            key: variable.dimensions for key, variable in self._variables.items()
+        }
+        self._arrays: dict[str, Array] = {}
+        self._fills: dict[str, Any] = {}
+
+    @classmethod
+    def read(cls, path: Path, data: bytes | None = None) -> Self:
+        """Open an Argo file for reading, from its bytes if the caller has them."""
+        data = read_bytes(path) if data is None else data
+        require_netcdf(path.name, data)
+        image = data + bytes(_SLACK) if data.startswith(_CLASSIC) else data
+        return cls._vetted(path.name, Path("/memory"), "r", data, SIZE_LIMIT, memory=image)
+
+    @classmethod
+    def edit(cls, name: str, copy: Path, data: bytes) -> Self:
+        """Open for writing a copy that holds `data`, the bytes of the file called `name`."""
+        return cls._vetted(name, copy, "r+", data, SIZE_LIMIT)
+
+    @classmethod
+    def read_large(cls, path: Path) -> Self:
+        """Open a file of any size, to read slices of it."""
+        with open(path, "rb") as file:
+            require_netcdf(path.name, file.read(8))
+            with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+                return cls._vetted(path.name, path, "r", data, math.inf)
+
+    @classmethod
+    def _vetted(
+        cls, name: str, path: Path, mode: str, data: bytes | mmap.mmap, limit: float, **options: Any
+    ) -> Self:
+        damaged = FileError(f"{name} is truncated or damaged; fetch it again")
+        try:
+            dataset = open_dataset(path, mode, **options)
+        except (OSError, RuntimeError, ValueError, AttributeError, MemoryError) as error:
+            raise damaged from error
+        try:
+            file = cls(name, dataset)
+            claimed = sum(map(file._bytes_in, file.dimensions))
+            if claimed > limit:
+                raise FileError(f"{name} claims over {int(limit) >> 20} MB of data; it is damaged")
+            if data[:4] in _CLASSIC and (claimed >= len(data) or not file._is_whole(data)):
+                raise damaged
+        except BaseException:
+            # Closing a writable file pads it to the size that its header claims.
+            if mode == "r+":
+                os.unlink(path)
+            dataset.close()
+            raise
+        return file
+
+    def _bytes_in(self, name: str) -> int:
+        return math.prod(self.shape(name)) * int(getattr(self.dtype(name), "itemsize", 8))
+
+    def _last_value(self) -> bytes:
+        """The bytes of the value that a classic file stores last. Record variables come last."""
+        records = {key for key, size in self.dataset.dimensions.items() if size.isunlimited()}
+        stored = [key for key, dims in self.dimensions.items() if dims and dims[0] in records]
+        if not stored or not self.shape(stored[-1])[0]:
+            stored = [key for key in self.dimensions if key not in stored]
+        if not stored:
+            return b""
+        shape = self.shape(stored[-1])
+        value = self.slab(stored[-1], [size - 1 for size in shape], [1] * len(shape))
+        return value.astype(value.dtype.newbyteorder(">")).tobytes()
+
+    def _is_whole(self, data: bytes | mmap.mmap) -> bool:
+        """A classic file reads as zeros past its end, so a last byte of zero needs a second look.
+
+        It is real if it reads the same when something else lies past the end.
+        """
+        last = self._last_value()
+        if not last or last[-1]:
+            return bool(last)
+        image = data[:] + b"\xff" * _SLACK if len(data) < 2**24 else data
+        try:
+            with NcFile(self.name, open_dataset(Path("/memory"), "r", memory=image)) as again:
+                return again._last_value() == last
+        except (OSError, RuntimeError, FileError):
+            return False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the file, once. After a failed close netCDF-C has freed it all the same."""
+        if self.dataset.isopen():
+            try:
+                self.dataset.close()
+            except BaseException:
+                netCDF4.Dataset._isopen.__set__(self.dataset, 0)  # type: ignore[attr-defined]
+                raise
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._variables
+
+    def shape(self, name: str) -> tuple[int, ...]:
+        """A variable's shape."""
+        return tuple([self.sizes[dimension] for dimension in self.dimensions[name]])
+
+    def dtype(self, name: str) -> Any:
+        """A variable's type as stored."""
+        return self._variables[name].dtype
+
+    def attributes(self, name: str) -> dict[str, Any]:
+        """A variable's attributes."""
+        return dict(self._variables[name].__dict__)
+
+    def global_text(self, name: str) -> str | None:
+        """A global attribute, byte for byte as Latin-1."""
+        try:
+            return str(self.dataset.getncattr(name, encoding="latin-1"))
+        except AttributeError:
+            return None
+
+    def fill(self, name: str) -> Any:
+        """The one value that means missing in a numeric variable."""
+        if name not in self._fills:
+            try:
+                self._fills[name] = self._variables[name].getncattr("_FillValue")
+            except AttributeError:
+                raise FileError(f"{self.name}: {name} has no _FillValue") from None
+        return self._fills[name]
+
+    def slab(self, name: str, start: Sequence[int], count: Sequence[int]) -> Array:
+        """Part of a variable, as stored."""
+        if 0 in count:
+            return np.empty(count, self.dtype(name))
+        try:
+            start, count = list(start) or [0], list(count) or [1]
+            return np.asarray(self._variables[name]._get(start, count, [1] * len(count)))
+        except (OSError, RuntimeError, IndexError) as error:
+            raise FileError(f"{self.name} is truncated or damaged: cannot read {name}") from error
+
+    def array(self, name: str) -> Array:
+        """A whole variable. The caller must not change it."""
+        array = self._arrays.get(name)
+        if array is None:
+            if name not in self._variables:
+                raise FileError(f"{self.name} has no variable {name}")
+            shape = self.shape(name)
+            array = self.slab(name, [0] * len(shape), shape)
+            array = self._arrays[name] = array.view(np.uint8) if array.dtype == "S1" else array
+        return array
+
+    def numbers(self, name: str) -> Floats:
+        """A numeric variable, with NaN for its fill value."""
+        array = self.array(name)
+        values = array.astype(np.float64)
+        values[array == self.fill(name)] = np.nan
+        return values
+
+    def text(self, name: str, *index: int) -> str:
+        """One string of a character variable, without its padding."""
+        return str(self.array(name)[index].tobytes().decode("latin-1").strip(" \0"))
+
+    def texts(self, name: str) -> list[str]:
+        """Every string of a character variable, in storage order."""
+        array = self.array(name)
+        text, width = array.tobytes().decode("latin-1"), max(array.shape[-1], 1)
+        return [text[at : at + width].strip(" \0") for at in range(0, len(text), width)]
+
+    def write(self, name: str, index: Sequence[int], value: Array | str) -> None:
+        """Replace all that lies under the leading `index`. Text is padded with spaces."""
+        count = [1] * len(index) + list(self.shape(name)[len(index) :])
+        variable = self._variables[name]
+        if isinstance(value, str):
+            value = np.frombuffer(value.encode("ascii").ljust(math.prod(count)), np.uint8)
+        stored = value.view("S1") if variable.dtype == "S1" else value.astype(variable.dtype)
+        start = [*index, *[0] * (len(count) - len(index))]
+        variable._put(
+            stored.reshape(count or [1]), start or [0], count or [1], [1] * len(start or [0])
+        )
+        self._arrays.pop(name, None)
+
+    def extend(self, dimension: str) -> None:
+        """Make room for one more record along an unlimited dimension."""
+        self.sizes[dimension] += 1
+        for name, dimensions in self.dimensions.items():
+            if dimension in dimensions:
+                self._arrays.pop(name, None)
+
+    def set_global_texts(self, texts: dict[str, str]) -> None:
+        """Set global attributes in one step, since each step may move all the data."""
+        self.dataset.setncatts({name: text.encode("latin-1") for name, text in texts.items()})

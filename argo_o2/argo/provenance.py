@@ -1,0 +1,41 @@
+"""The global attribute by which an output says that we wrote it, and from what."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from argo_o2.argo.netcdf import NcFile, read_bytes
+from argo_o2.errors import FileError
+
+ATTRIBUTE = "argo_o2_provenance"
+_PATTERN = re.compile(r"parameter=(\w+) updated=(\d{14}) inputs=sha256:(\w+)")
+
+
+class Provenance(NamedTuple):
+    """What was adjusted, the DATE_UPDATE we gave the file, and a digest of all that went in."""
+
+    parameter: str
+    updated: str
+    digest: str
+
+    def __str__(self) -> str:
+        return f"parameter={self.parameter} updated={self.updated} inputs=sha256:{self.digest}"
+
+
+def read_provenance(path: Path) -> Provenance:
+    """The provenance of a file that is still as we wrote it. Any other file raises FileError."""
+    data = read_bytes(path)
+    try:
+        file = NcFile.read(path, data)
+    except FileError:
+        # Ours, but cut short since, say by a failed copy: no digest will match, so it is redone.
+        if match := _PATTERN.search(data[: 2**16].decode("latin-1")):
+            return Provenance(match[1], match[2], "")
+        raise FileError("argo-o2 did not write it") from None
+    with file:
+        match = _PATTERN.match(file.global_text(ATTRIBUTE) or "")
+        if not match:
+            raise FileError("argo-o2 did not write it")
+        if file.text("DATE_UPDATE") != match[2]:
+            raise FileError("it was edited after argo-o2 wrote it")
+        return Provenance(*match.groups())

@@ -1,0 +1,200 @@
+"""Rules on dimensions, variables and attributes."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from argo_o2.adjustment.profile import DOXY_RANGE, PPOX_RANGE
+from argo_o2.argo.bfile import RECORD_FIELDS, BFile
+from argo_o2.argo.names import current_spelling
+from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.rules.finding import Finding
+from argo_o2.errors import FileError
+
+Groups = dict[str, bool]  # each parameter whose variables can be read, and if it has adjusted ones
+
+_DIMENSION = re.compile(r"DATE_TIME|STRING\d+|N_(PROF|PARAM|LEVELS|CALIB|HISTORY|VALUES\d+)")
+_TYPES = {"char": "S1", "int": "i4", "float": "f4", "double": "f8"}
+_CALIB, _HISTORY = "char N_PROF N_CALIB N_PARAM", "N_HISTORY N_PROF"
+# The variables of every file by type and dimensions. A "?" marks one that may be absent, and a
+# variable that stands twice may have either definition.
+_FIXED_TABLE = {
+    "char STRING4": "FORMAT_VERSION HANDBOOK_VERSION",
+    "char STRING32": "DATA_TYPE",
+    "char DATE_TIME": "REFERENCE_DATE_TIME DATE_CREATION DATE_UPDATE",
+    "char N_PROF": "DIRECTION DATA_MODE JULD_QC POSITION_QC",
+    "char N_PROF STRING2": "DATA_CENTRE",
+    "char N_PROF STRING4": "DATA_STATE_INDICATOR WMO_INST_TYPE",
+    "char N_PROF STRING8": "PLATFORM_NUMBER POSITIONING_SYSTEM",
+    "char N_PROF STRING32": "DC_REFERENCE PLATFORM_TYPE FLOAT_SERIAL_NO FIRMWARE_VERSION",
+    "char N_PROF STRING64": "PROJECT_NAME PI_NAME FIRMWARE_VERSION",
+    "char N_PROF STRING256": "VERTICAL_SAMPLING_SCHEME",
+    "char N_PROF STRING1024": "POSITION_ERROR_ESTIMATED_COMMENT?",
+    "char N_PROF N_PARAM": "PARAMETER_DATA_MODE?",
+    "char N_PROF N_PARAM STRING64": "STATION_PARAMETERS",
+    "int N_PROF": "CYCLE_NUMBER CONFIG_MISSION_NUMBER",
+    "float N_PROF": "POSITION_ERROR_REPORTED? POSITION_ERROR_ESTIMATED?",
+    "double N_PROF": "JULD JULD_LOCATION LATITUDE LONGITUDE",
+    "float N_PROF N_LEVELS": "PRES",
+    f"{_CALIB} STRING64": "PARAMETER",
+    f"{_CALIB} STRING256": " ".join(RECORD_FIELDS[:3]),
+    f"{_CALIB} DATE_TIME": RECORD_FIELDS[3],
+    f"char {_HISTORY} STRING4": "HISTORY_INSTITUTION HISTORY_STEP HISTORY_SOFTWARE "
+    "HISTORY_SOFTWARE_RELEASE HISTORY_ACTION",
+    f"char {_HISTORY} STRING16": "HISTORY_QCTEST",
+    f"char {_HISTORY} STRING64": "HISTORY_REFERENCE HISTORY_PARAMETER",
+    f"char {_HISTORY} DATE_TIME": "HISTORY_DATE",
+    f"float {_HISTORY}": "HISTORY_START_PRES HISTORY_STOP_PRES HISTORY_PREVIOUS_VALUE",
+    f"double {_HISTORY}": "HISTORY_PREVIOUS_VALUE",
+}
+_OPTIONAL = {n[:-1] for names in _FIXED_TABLE.values() for n in names.split() if n.endswith("?")}
+_FIXED: dict[str, list[str]] = {}
+for _definition, _names in _FIXED_TABLE.items():
+    for _name in _names.split():
+        _FIXED.setdefault(_name.rstrip("?"), []).append(_definition)
+_TEXTS = [name for name, (first, *_) in _FIXED.items() if re.search("STRING|DATE_TIME", first)]
+_TYPE_NAMES = {np.dtype(code).newbyteorder(o): n for n, code in _TYPES.items() for o in "<>"}
+
+_ANY = object()
+_FORMATS = {"_FillValue": 99999, "C_format": _ANY, "FORTRAN_format": _ANY, "resolution": _ANY}
+_FLAG = {"long_name": "quality flag", "conventions": "Argo reference table 2", "_FillValue": b" "}
+_ERROR_NAME = (
+    "Contains the error on the adjusted values as determined by the delayed mode QC process"
+)
+_OXYGEN: dict[str, dict[str, Any]] = {
+    "DOXY": {
+        "long_name": "Dissolved oxygen",
+        "standard_name": "moles_of_oxygen_per_unit_mass_in_sea_water",
+        "units": "micromole/kg",
+        "valid_min": DOXY_RANGE[0],
+        "valid_max": DOXY_RANGE[1],
+    },
+    "PPOX_DOXY": {
+        "long_name": "Partial pressure of oxygen",
+        "units": "millibar",
+        "valid_min": PPOX_RANGE[0],
+        "valid_max": PPOX_RANGE[1],
+    },
+    "TEMP_DOXY": {
+        "long_name": "Sea temperature from oxygen sensor ITS-90 scale",
+        "standard_name": "temperature_of_sensor_for_oxygen_in_sea_water",
+        "units": "degree_Celsius",
+        "valid_min": -2,
+        "valid_max": 40,
+    },
+}
+_OXYGEN_NAME = re.compile(rf"({'|'.join(_OXYGEN)})(_?\d)?")
+_LEVELS = ("N_PROF", "N_LEVELS")
+
+
+def _definition_of(file: NcFile, name: str) -> str:
+    return " ".join((_TYPE_NAMES.get(file.dtype(name), "other"), *file.dimensions[name]))
+
+
+def _wrong_definition(file: NcFile, name: str, right: str) -> Finding:
+    return Finding("variable-definition", f"is {_definition_of(file, name)}, not {right}", name)
+
+
+def fixed_variables(file: NcFile) -> Iterator[Finding]:
+    """The variables that every B file has are there, each with its type and dimensions."""
+    for name, definitions in _FIXED.items():
+        if name not in file:
+            if name not in _OPTIONAL:
+                yield Finding("missing-variable", "is missing", name)
+        elif _definition_of(file, name) not in definitions:
+            yield _wrong_definition(file, name, definitions[0])
+
+
+def parameter_groups(b: BFile) -> tuple[Groups, list[Finding]]:
+    """The parameters that can be read, and the faults in all the parameters' variables."""
+    file = b.file
+    faults = [
+        Finding("unknown-dimension", f"dimension {name} is not in the format")
+        for name in file.sizes
+        if not _DIMENSION.fullmatch(name)
+    ]
+    others = [name for name in file.dimensions if name not in _FIXED]
+    parameters = {name: None for names in b.stations for name in names if name not in ("", "PRES")}
+    parameters |= {n: None for n in others if f"{n}_QC" in file and not n.endswith("_ADJUSTED")}
+    groups: Groups = {}
+    known = set()
+    for parameter in parameters:
+        raw, adjusted = _members(parameter)
+        known.update(raw, adjusted)
+        oxygen = _OXYGEN_NAME.fullmatch(parameter)
+        has_adjusted = any(n in file for n in adjusted) or bool(oxygen and oxygen[1] == "DOXY")
+        members = raw + adjusted if has_adjusted else raw
+        unreadable = list(_group_faults(file, members, bool(oxygen)))
+        faults += unreadable
+        if not unreadable:
+            groups[parameter] = has_adjusted
+        if oxygen:
+            faults += _attribute_faults(file, members, _OXYGEN[oxygen[1]])
+        if (spelling := current_spelling(parameter)) != parameter:
+            faults.append(Finding("sensor-name", f"is an old name for {spelling}", parameter))
+    unknown = [name for name in others if name not in known]
+    return groups, faults + [
+        Finding("unknown-variable", "is not in the format", n) for n in unknown
+    ]
+
+
+def adjustable(file: NcFile, parameter: str) -> Iterator[Finding]:
+    """An oxygen parameter has all six of its variables."""
+    raw, adjusted = _members(parameter)
+    return _group_faults(file, raw + adjusted, oxygen=True)
+
+
+def _members(parameter: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    adjusted = f"{parameter}_ADJUSTED"
+    raw = (parameter, f"{parameter}_QC", f"PROFILE_{parameter}_QC")
+    return raw, (adjusted, f"{adjusted}_QC", f"{adjusted}_ERROR")
+
+
+def _group_faults(file: NcFile, members: tuple[str, ...], oxygen: bool) -> Iterator[Finding]:
+    for name in members:
+        dimensions = file.dimensions.get(name)
+        if dimensions is None:
+            yield Finding("parameter-group", f"is missing beside {members[0]}", name)
+        elif name.endswith("_QC"):
+            right = _LEVELS[:1] if name == members[2] else _LEVELS
+            if dimensions != right or file.dtype(name) != "S1":
+                yield _wrong_definition(file, name, " ".join(("char", *right)))
+        elif (
+            dimensions[:2] != _LEVELS
+            or file.dtype(name) == "S1"
+            or (oxygen and _definition_of(file, name) != "float N_PROF N_LEVELS")
+        ):
+            yield _wrong_definition(file, name, "float N_PROF N_LEVELS")
+        else:
+            try:
+                file.fill(name)
+            except FileError:
+                yield Finding("attribute", "has no _FillValue", name)
+
+
+def _attribute_faults(
+    file: NcFile, members: tuple[str, ...], value: dict[str, Any]
+) -> Iterator[Finding]:
+    grade = {
+        "long_name": f"Global quality flag of {members[0]} profile",
+        "conventions": "Argo reference table 2a",
+        "_FillValue": b" ",
+    }
+    error = {"long_name": _ERROR_NAME, "units": value["units"]} | _FORMATS
+    wanted = (value | _FORMATS, _FLAG, grade, value | _FORMATS, _FLAG, error)
+    for name, attributes in zip(members, wanted, strict=False):
+        found = file.attributes(name) if name in file else attributes
+        for key, right in attributes.items():
+            if key not in found:
+                yield Finding("attribute", f"has no {key}", name)
+            elif right is not _ANY and (isinstance(found[key], np.ndarray) or found[key] != right):
+                yield Finding("attribute", f"{key} is {found[key]}, not {right}", name)
+
+
+def padding(file: NcFile) -> Iterator[Finding]:
+    """Text is padded with spaces."""
+    for name in _TEXTS:
+        if name in file and b"\0" in file.array(name).tobytes():
+            yield Finding("nul-padding", "has NUL where text should have spaces", name)

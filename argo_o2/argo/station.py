@@ -1,0 +1,65 @@
+"""What core, B and meta files all say of the float and its stations."""
+
+import math
+from pathlib import Path
+
+from argo_o2.adjustment.dates import from_stamp, to_juld
+from argo_o2.adjustment.flags import BAD
+from argo_o2.argo.names import ProfileId
+from argo_o2.argo.netcdf import NcFile
+from argo_o2.errors import FileError
+
+_ARGO_ERA = (17167.0, 54787.0)  # 1997 to 2100 in days since 1950
+
+
+def require_type(file: NcFile, data_type: str) -> None:
+    """Refuse a file whose DATA_TYPE is another."""
+    found = file.text("DATA_TYPE") if "DATA_TYPE" in file else "none"
+    if found.lower() != data_type.lower():
+        raise FileError(
+            f"{file.name} is the wrong type of file: DATA_TYPE {found!r}, not {data_type!r}"
+        )
+
+
+def profile_id(file: NcFile) -> ProfileId:
+    """The float, cycle and direction of a file's first profile."""
+    if not file.sizes.get("N_PROF"):
+        raise FileError(f"{file.name} has no profile")
+    cycle, direction = int(file.array("CYCLE_NUMBER")[0]), chr(file.array("DIRECTION")[0])
+    return ProfileId(file.text("PLATFORM_NUMBER", 0), cycle, direction)
+
+
+def require_profile(file: NcFile, expected: ProfileId) -> None:
+    """Refuse a file of another float, cycle or direction."""
+    if (found := profile_id(file)) != expected:
+        raise FileError(f"{file.name} is mismatched: it holds {found}, not {expected}")
+
+
+def profile_date(file: NcFile, profile: int) -> float:
+    """JULD, or NaN if it is missing, flagged bad or impossible."""
+    juld = float(file.array("JULD")[profile])
+    usable = _ARGO_ERA[0] <= juld <= _ARGO_ERA[1] and file.array("JULD_QC")[profile] != BAD
+    return juld if usable else math.nan
+
+
+def position(file: NcFile, profile: int) -> tuple[float, float]:
+    """Longitude and latitude, or NaN if they are missing or flagged bad."""
+    lon, lat = float(file.array("LONGITUDE")[profile]), float(file.array("LATITUDE")[profile])
+    usable = abs(lon) <= 360 and abs(lat) <= 90 and file.array("POSITION_QC")[profile] != BAD
+    return (lon, lat) if usable else (math.nan, math.nan)
+
+
+def require_float(file: NcFile, wmo: str) -> None:
+    """Refuse a meta or trajectory file of another float."""
+    if (found := file.text("PLATFORM_NUMBER")) != wmo:
+        raise FileError(f"{file.name} is mismatched: it is of float {found}, not {wmo}")
+
+
+def read_launch(meta: Path, wmo: str) -> float:
+    """The launch date in a meta file, in days since 1950."""
+    with NcFile.read(meta) as file:
+        require_type(file, "Argo meta-data")
+        require_float(file, wmo)
+        if launch := from_stamp(file.text("LAUNCH_DATE")):
+            return to_juld(launch)
+    raise FileError(f"{meta.name} has no usable LAUNCH_DATE")
