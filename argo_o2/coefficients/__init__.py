@@ -1,0 +1,1 @@
+"""Each source of coefficients read into one type."""

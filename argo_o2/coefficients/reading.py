@@ -1,0 +1,81 @@
+"""Find a float's coefficient file, and read any such file by its content."""
+
+import io
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from argo_o2.argo.finding import PathLike
+from argo_o2.argo.netcdf import is_netcdf, read_bytes
+from argo_o2.coefficients.adjusted_file import read_adjusted_file
+from argo_o2.coefficients.fleet import is_table, read_table
+from argo_o2.coefficients.sage import is_sage, read_sage
+from argo_o2.coefficients.source import Source
+from argo_o2.coefficients.summary import read_summary
+from argo_o2.errors import CoefficientError, FileError, TextError
+from argo_o2.text.encoding import is_legacy, read_lines
+
+_TEXT_LIMIT = 16 * 2**20
+NAME_PATTERNS = "{0}*_summary.txt, {0}*coefficients* or {0}_FloatQCList.txt"
+_NAME = re.compile(r"(\d+)(?:(?:\D.*)?_summary\.txt|(?:\D.*)?coefficients.*|_floatqclist\.txt)")
+
+
+def coefficient_files(directory: Path) -> dict[str, list[Path]]:
+    """The files of a directory that are named as coefficients, by float."""
+    found: dict[str, list[Path]] = {}
+    for name in sorted(os.listdir(directory)) if directory.is_dir() else []:
+        if match := _NAME.fullmatch(name.lower()):
+            found.setdefault(match[1], []).append(directory / name)
+    return found
+
+
+def read_source(path: Path, parameter: str = "DOXY") -> Source:
+    """Read a summary, a table, a SAGE-O2 list or an adjusted B file."""
+    try:
+        if path.is_file():
+            with path.open("rb") as file:
+                if is_netcdf(file.read(4)):
+                    return read_adjusted_file(path, parameter)
+        source = _read_text(read_bytes(path, _TEXT_LIMIT), str(path))
+    except OSError as error:
+        raise CoefficientError(f"cannot read {path}: {error.strerror}") from error
+    except (FileError, TextError) as error:
+        raise CoefficientError(str(error)) from error
+    return _with_named_float(source, path.name)
+
+
+def _read_text(data: bytes, name: str) -> Source:
+    lines = list(read_lines(io.BytesIO(data), name))
+    if not "".join(lines).strip():
+        raise CoefficientError(f"{name} is empty")
+    if is_table(lines):
+        source = read_table(lines, name)
+    elif is_sage(lines):
+        source = read_sage(lines, name)
+    else:
+        source = read_summary(lines, name)
+    if any(map(is_legacy, lines)):
+        note = "its encoding is not UTF-8, so it was read as Latin-1; check any accented comment"
+        return replace(source, warnings=(*source.warnings, note))
+    return source
+
+
+def _with_named_float(source: Source, file_name: str) -> Source:
+    """A file whose name starts with a float's number is for that float."""
+    named = re.match(r"[1-9]\d{6}(?!\d)", file_name)
+    floats = {entry.wmo for entry in source.entries}
+    if not named or named[0] in floats:
+        return source
+    if floats != {None}:
+        others = ", ".join(sorted(map(str, floats)))
+        raise CoefficientError(f"{source.name} is named for {named[0]}, but is for float {others}")
+    return replace(source, entries=tuple(replace(e, wmo=named[0]) for e in source.entries))
+
+
+def read_coefficients(
+    path: PathLike, *, fit: int | None = None, parameter: str = "DOXY"
+) -> dict[str, Any]:
+    """What `argo-o2 coefficients --json` prints: every entry of a file, and the chosen ones."""
+    return read_source(Path(path), parameter.upper()).to_dict(fit)

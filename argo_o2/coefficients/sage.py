@@ -1,0 +1,72 @@
+"""SAGE-O2's <wmo>_FloatQCList.txt."""
+
+import re
+
+from argo_o2.adjustment.equation import Equation
+from argo_o2.adjustment.selection import CycleRange
+from argo_o2.coefficients.source import Entry, Source
+from argo_o2.coefficients.terms import drift_percent
+from argo_o2.errors import CoefficientError
+from argo_o2.text.encoding import tidy
+from argo_o2.text.numbers import parse_number, parse_whole
+
+_ROW = re.compile(r'\s*"?oxygen"?(\s*[,;\t]|\s+(?=[-+.\d]))(.*)', re.IGNORECASE)
+_OTHER_ROW = re.compile(r'\s*"?(oxygen|nitrate|ph|chl\w*|cdom|bb\w*)\b', re.IGNORECASE)
+
+
+def is_sage(lines: list[str]) -> bool:
+    """Whether some line is an Oxygen row with numbers."""
+    return any((row := _ROW.match(line)) and re.match(r'[\s"]*[-+.\d]', row[2]) for line in lines)
+
+
+def read_sage(lines: list[str], name: str) -> Source:
+    """The current Oxygen rows. Each starts a segment that lasts until the next."""
+    rows: dict[int, tuple[float, float]] = {}
+    floats, warnings = set(), []
+    for number, line in enumerate(map(tidy, lines), 1):
+        if re.match(r"\W*previous", line, re.IGNORECASE):
+            break
+        if not _OTHER_ROW.match(line) and not line.lstrip().startswith(("#", "%")):
+            floats.update(re.findall(r"(?<![\d.,])\d{7}(?![\d.])", line))
+        if not (row := _ROW.match(line)):
+            if re.match(r"\W*o\w{3,6}\s*[,;\t]\s*[\d.]", line, re.IGNORECASE):
+                warnings.append(f"line {number} is left out, as it does not start with Oxygen")
+            continue
+        try:
+            cycle, gain, offset, drift = _fields(row[2], row[1].strip(" "))
+            if rows.setdefault(cycle, (gain, drift)) != (gain, drift):
+                raise ValueError(f"cycle {cycle} is given twice, with different values")
+        except ValueError as error:
+            raise CoefficientError(f"{name}, line {number}: {error}") from None
+        if offset:
+            warnings.append(f"line {number}: the offset of {offset:g} is ignored, as SAGE-O2 does")
+    if not rows:
+        raise CoefficientError(f"{name} has no Oxygen row before PREVIOUS")
+    if len(floats) > 1:
+        raise CoefficientError(f"{name} names several floats: {', '.join(sorted(floats))}")
+    starts, wmo = sorted(rows), next(iter(floats), None)
+    ends = [*(start - 1 for start in starts[1:]), None]
+    entries = [_entry(wmo, a, b, *rows[a]) for a, b in zip(starts, ends, strict=True)]
+    return Source(name, "sage", tuple(entries), warnings=tuple(warnings))
+
+
+def _fields(text: str, delimiter: str) -> tuple[int, float, float, float]:
+    """Cycle, gain, offset and drift. The old form has only a gain, for every cycle."""
+    cells = [cell.strip(' "') for cell in text.rstrip(" \t\n,;").split(delimiter or None)]
+    if len(cells) not in (1, 4):
+        raise ValueError(f"an Oxygen row has a gain, or cycle,gain,offset,drift: {text.strip()!r}")
+    cycle, *numbers = cells if len(cells) == 4 else ("0", cells[0], "0", "0")
+    gain, offset, drift = map(parse_number, numbers)
+    if gain == 0:
+        raise ValueError("the gain is 0")
+    return parse_whole(cycle), gain, offset, drift
+
+
+def _entry(wmo: str | None, first: int, last: int | None, gain: float, drift: float) -> Entry:
+    return Entry(
+        Equation(gain, drift_percent(gain, drift)),
+        wmo,
+        CycleRange(first, last),
+        comment="Gain from SAGE-O2" + (f", drifting from the date of cycle {first}" * bool(drift)),
+        drift_from="cycle" if drift else "launch",
+    )

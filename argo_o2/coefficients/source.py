@@ -1,0 +1,106 @@
+"""The one type that every source of coefficients becomes."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from argo_o2.adjustment.dates import juld_stamp
+from argo_o2.adjustment.equation import PLAUSIBLE_GAIN, Equation
+from argo_o2.adjustment.selection import CycleRange
+from argo_o2.adjustment.uncertainty import Uncertainty
+from argo_o2.errors import CoefficientError
+from argo_o2.text.numbers import parse_number
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One set of coefficients, and what it applies to."""
+
+    equation: Equation
+    wmo: str | None = None
+    cycles: CycleRange = field(default_factory=CycleRange)
+    error: Uncertainty | None = None
+    comment: str = ""
+    fit: int | None = None
+    aicc: float | None = None
+    # The drift starts at "launch", at the date of the range's first "cycle", or at a "date".
+    drift_from: str = "launch"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The entry as JSON gives it."""
+        return {
+            "wmo": self.wmo,
+            "fit": self.fit,
+            "aicc": self.aicc,
+            "first_cycle": self.cycles.first,
+            "last_cycle": self.cycles.last,
+            **self.equation.to_dict(),
+            "drift_from": self.drift_from,
+            "error": self.error and self.error.text(),
+            "comment": self.comment,
+            "equation": self.equation.equation_text(),
+        }
+
+
+@dataclass(frozen=True)
+class Source:
+    """What one file, or the command line, says."""
+
+    name: str
+    kind: str
+    entries: tuple[Entry, ...]
+    recommended: int | None = None
+    grounds: str = ""  # for the recommendation, in the file's words
+    last_profile_juld: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    def choose(self, fit: int | None = None) -> tuple[tuple[Entry, ...], str]:
+        """The entries to apply, and why those."""
+        fits = {entry.fit: entry for entry in self.entries if entry.fit is not None}
+        number = self.recommended if fit is None else fit
+        if number is None and len(fits) < 2:
+            return self.entries, f"fit {min(fits)}, the only one" if fits else ""
+        if number in fits:
+            why = f"recommended {self.grounds}".strip() if fit is None else "chosen with --fit"
+            return (fits[number],), f"fit {number}, {why}"
+        if not fits:
+            raise CoefficientError(f"{self.name} has no numbered fits, so no fit {number}")
+        listing = ", ".join(f"{n} (SLOPE={entry.equation.slope})" for n, entry in fits.items())
+        cause = "recommends no fit" if number is None else f"has no fit {number}"
+        raise CoefficientError(f"{self.name} {cause}; give --fit with one of {listing}")
+
+    def to_dict(self, fit: int | None = None) -> dict[str, Any]:
+        """All that was understood, as JSON gives it. A choice that is still open is no error."""
+        open_choice = fit is None and self.recommended is None and self.kind == "summary"
+        chosen, why = ((), "") if open_choice and len(self.entries) > 1 else self.choose(fit)
+        warnings = [*self.warnings]
+        warnings += [text for e in chosen if (text := implausible(e.equation.slope))]
+        return {
+            "file": self.name,
+            "kind": self.kind,
+            "recommended_fit": self.recommended,
+            "chosen_fit": chosen[0].fit if chosen else None,
+            "reason": why,
+            "last_profile_date": self.last_profile_juld and juld_stamp(self.last_profile_juld),
+            "entries": [e.to_dict() | {"chosen": e in chosen} for e in self.entries],
+            "warnings": warnings,
+        }
+
+
+def implausible(gain: float) -> str:
+    """Why a gain is refused, or "" if it is not."""
+    low, high = PLAUSIBLE_GAIN
+    if low <= gain <= high:
+        return ""
+    return (
+        f"a gain of {gain:.6g} is outside {low:g} to {high:g}, likely a typing mistake; "
+        "--allow-implausible applies it all the same"
+    )
+
+
+def parse_error(text: str) -> Uncertainty:
+    """An error from "10" (mbar) or "3%". Raises ValueError."""
+    plain = text.strip().lower()
+    size = parse_number(plain.removesuffix("%").removesuffix("mbar"))
+    if size <= 0:
+        raise ValueError(f"the error must be above 0, not {plain}")
+    return Uncertainty(size, percent=plain.endswith("%"))

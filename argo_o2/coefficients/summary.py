@@ -1,0 +1,192 @@
+"""Bittig's in-air summary, and any text of NAME=value coefficients.
+
+No original summary is public, so nothing here relies on a layout. Numbers go under a binflag only
+where the text leaves no other reading.
+"""
+
+import itertools
+import re
+from collections.abc import Callable, Hashable, Sequence
+
+from argo_o2.adjustment.dates import to_juld
+from argo_o2.argo.names import WMO_PATTERN
+from argo_o2.coefficients.source import Entry, Source
+from argo_o2.coefficients.summary_fields import (
+    AICC,
+    COMMENT,
+    DOUBT,
+    EQUATION,
+    FIT,
+    LAST_PROFILE,
+    RECOMMENDED,
+    WMO,
+    Field,
+    Unclear,
+    read_fields,
+)
+from argo_o2.coefficients.terms import LAUNCH, MEANINGS, build_equation
+from argo_o2.errors import CoefficientError
+from argo_o2.text.dates import parse_date
+from argo_o2.text.encoding import tidy
+from argo_o2.text.numbers import is_number, parse_number, parse_whole
+
+_OF_THE_FILE = (AICC, COMMENT, DOUBT, EQUATION, LAST_PROFILE, RECOMMENDED, WMO)
+Fit = list[Field]
+
+
+def read_summary(lines: list[str], name: str) -> Source:
+    """Every fit of a summary, and its recommendation."""
+    try:
+        return _source(list(read_fields([tidy(line) for line in lines])), name)
+    except Unclear as error:
+        raise CoefficientError(f"{name}, {error}") from None
+
+
+def _source(fields: list[Field], name: str) -> Source:
+    def having(key: str) -> list[Field]:
+        return [field for field in fields if field.key == key]
+
+    if not any(map(_is_slope, fields)):
+        raise CoefficientError(f"{name} has no SLOPE, and is no table or SAGE-O2 list")
+    launches = [field for field in fields if MEANINGS.get(field.key) == LAUNCH]
+    shared = launches[:1] if len({field.text for field in launches}) == 1 else []
+    decisive = [f for f in fields if f.key not in _OF_THE_FILE and not (shared and f in launches)]
+    fits = _group(decisive)
+    wmo = _only(having(WMO), lambda text: text.rstrip(".:)]"), "floats")
+    if wmo is not None and not re.fullmatch(WMO_PATTERN, wmo):
+        raise Unclear(having(WMO)[0].line, f"{wmo!r} is not a WMO number")
+    equation = "; ".join(dict.fromkeys(field.text for field in having(EQUATION)))
+    comments = _share_out(having(COMMENT), fits)
+    scores = _share_out([f for f in having(AICC) if not f.in_prose] or having(AICC), fits)
+    entries: dict[int | None, Entry] = {}
+    for fit, comment, score in zip(fits, comments, scores, strict=True):
+        entry = _entry(fit, shared, equation, wmo, comment, score)
+        if entries.setdefault(entry.fit, entry).equation != entry.equation:
+            raise Unclear(fit[0].line, f"binflag {entry.fit} is given twice, with different values")
+    advice = _only(having(RECOMMENDED), lambda text: text.partition(" ")[0], "recommendations")
+    warnings = [f"line {f.line}: {f.text!r} is prose and is not applied" for f in having(DOUBT)]
+    last_profile = None
+    for field in having(LAST_PROFILE):
+        try:
+            last_profile = to_juld(parse_date(field.text))
+        except ValueError as error:
+            warnings.append(f"line {field.line}: {error}")
+    grounds = having(RECOMMENDED)[0].text.partition(" ")[2].strip() if advice else ""
+    return Source(
+        name,
+        "summary",
+        tuple(sorted(entries.values(), key=lambda entry: entry.fit or 0)),
+        None if advice is None else int(advice),
+        grounds,
+        last_profile,
+        tuple(warnings),
+    )
+
+
+def _only(fields: list[Field], value: Callable[[str], str], what: str) -> str | None:
+    for field in fields[1:]:
+        if value(field.text) != value(fields[0].text):
+            raise Unclear(
+                field.line, f"two {what}: {value(fields[0].text)} and {value(field.text)}"
+            )
+    return value(fields[0].text) if fields else None
+
+
+def _is_slope(field: Field) -> bool:
+    return MEANINGS.get(field.key) == "slope"
+
+
+def _group(fields: list[Field]) -> list[Fit]:
+    """Binflags and coefficients, fit by fit. Prose may mention a binflag, or be a fit's heading."""
+    plain = [field for field in fields if not field.in_prose or field.key != FIT]
+    flags = [field for field in plain if field.key == FIT]
+    if len(flags) == 1 or (not flags and len({f.text for f in fields if _is_slope(f)}) == 1):
+        return [plain]
+    if not any(field.key == FIT for field in fields):
+        return [plain]
+    for candidates in (plain, fields):
+        for split in (_by_line, _by_paragraph, _by_repetition):
+            fits = split(candidates)
+            if fits and all(map(_is_whole, fits)):
+                return fits
+    odd = next((fit for fit in _runs(plain) if not _is_whole(fit)), plain)
+    raise Unclear(
+        odd[0].line,
+        "cannot tell for certain which coefficients belong to which binflag; "
+        "copy the coefficients that you want into a file of their own",
+    )
+
+
+def _is_whole(fit: Fit) -> bool:
+    slopes = {field.text for field in fit if _is_slope(field)}
+    return sum(field.key == FIT for field in fit) == 1 and len(slopes) == 1
+
+
+def _split(fields: list[Field], unit: Callable[[Field], Hashable]) -> list[Fit]:
+    return [list(group) for _, group in itertools.groupby(fields, unit)]
+
+
+def _by_line(fields: list[Field]) -> list[Fit]:
+    return _split(fields, lambda field: field.line)
+
+
+def _by_paragraph(fields: list[Field]) -> list[Fit]:
+    return _split(fields, lambda field: field.paragraph)
+
+
+def _runs(fields: list[Field]) -> list[Fit]:
+    """Start a new fit at each line that repeats a key."""
+    fits: list[Fit] = []
+    for line in _by_line(fields):
+        if not fits or {field.key for field in fits[-1]} & {field.key for field in line}:
+            fits.append([])
+        fits[-1] += line
+    return fits
+
+
+def _by_repetition(fields: list[Field]) -> list[Fit]:
+    """Fits with nothing between them. Refused where the text could be cut in another place."""
+    fits = _runs(fields)
+    straddles = any(fit[0].paragraph != fit[-1].paragraph for fit in fits)
+    shares = any(a[-1].paragraph == b[0].paragraph for a, b in itertools.pairwise(fits))
+    same_keys = len({frozenset(field.key for field in fit) for fit in fits}) == 1
+    one_line_each = all(len({f.line for f in fit if f.key != FIT}) == 1 for fit in fits)
+    return fits if (same_keys or one_line_each) and not (straddles and shares) else []
+
+
+def _share_out(fields: list[Field], fits: Sequence[Fit]) -> list[str]:
+    """Each fit's comment or AICc, or "" where that is not certain. No result depends on these."""
+    places: tuple[Callable[[Field], int], ...] = (lambda f: f.line, lambda f: f.paragraph)
+    for place in places:
+        owned = [{place(field) for field in fit} for fit in fits]
+        if sum(map(len, owned)) == len(set().union(*owned)):
+            near = [[field.text for field in fields if place(field) in own] for own in owned]
+            if all(len(texts) == 1 for texts in near):
+                return [texts[0] for texts in near]
+    if len(fields) == len(fits):
+        return [field.text for field in fields]
+    return ["; ".join(field.text for field in fields) if len(fits) == 1 else ""] * len(fits)
+
+
+def _entry(
+    fit: Fit, shared: list[Field], equation: str, wmo: str | None, comment: str, aicc: str
+) -> Entry:
+    terms = [field for field in fit if field.key != FIT]
+    line = (terms or fit)[0].line
+    if len({field.remarked for field in terms}) > 1:
+        remark = next(field for field in terms if field.remarked)
+        raise Unclear(remark.line, f"cannot tell whether {remark.key} is commented out; remove it")
+    try:
+        written = build_equation([(field.key, field.text) for field in terms + shared], equation)
+        flags = [parse_whole(field.text.rstrip(":.)]")) for field in fit if field.key == FIT]
+    except ValueError as error:
+        blamed = [f.line for f in terms + shared if re.match(rf"{f.key}\b", str(error))]
+        raise Unclear(blamed[-1] if blamed else line, str(error)) from None
+    return Entry(
+        written.equation,
+        wmo,
+        comment=" ".join(comment.split()),
+        fit=flags[0] if flags else None,
+        aicc=parse_number(aicc) if is_number(aicc) else None,
+        drift_from=written.drift_from,
+    )
