@@ -1,0 +1,220 @@
+"""One file's way: read it, match the CTD, adjust, flag, write, verify, rename."""
+
+import logging
+import math
+from collections import Counter
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from argo_o2.adjustment.ctd import Ctd
+from argo_o2.adjustment.dates import to_stamp, to_time
+from argo_o2.adjustment.flags import BAD
+from argo_o2.adjustment.profile import Adjusted, Profile, adjust_profile
+from argo_o2.argo.bfile import BFile, Record
+from argo_o2.argo.core import read_ctd
+from argo_o2.argo.draft import Draft
+from argo_o2.argo.editing import Bookkeeping, apply_adjustment
+from argo_o2.argo.netcdf import read_bytes
+from argo_o2.argo.provenance import ATTRIBUTE, Provenance
+from argo_o2.argo.rules import require_structure
+from argo_o2.argo.station import require_profile
+from argo_o2.batch.guard import inherited_faults
+from argo_o2.batch.outputs import earlier_outputs, input_digest
+from argo_o2.batch.plan import Task
+from argo_o2.batch.result import AdjustResult, Status
+from argo_o2.coefficients.source import implausible
+from argo_o2.errors import ArgoO2Error, FileError, describe
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What holds for every file of a run."""
+
+    bookkeeping: Bookkeeping
+    force: bool = False
+    allow_implausible: bool = False
+    scratch: Path | None = None  # where a dry run makes its drafts
+
+
+class _Skipped(ArgoO2Error):
+    """The file is sound, but not one to adjust."""
+
+
+def adjust_file(task: Task, settings: Settings) -> AdjustResult:
+    """Adjust one file. Whatever goes wrong comes back as its result."""
+    try:
+        return _adjust(task, settings)
+    except _Skipped as reason:
+        return outcome(task, settings, "skipped", reason=str(reason))
+    except Exception as error:
+        logger.debug("%s failed", task.input, exc_info=True)
+        return outcome(task, settings, "failed", reason=_cause(error, task, settings))
+
+
+def outcome(task: Task, settings: Settings, status: Status, **details: Any) -> AdjustResult:
+    """The result of a task."""
+    recipe = task.recipe
+    return AdjustResult(
+        input=task.input,
+        status=status,
+        wmo=task.profile.wmo,
+        cycle=task.profile.cycle,
+        coefficients=recipe.equation.to_dict() | {"fit": recipe.fit, "source": recipe.source},
+        dry_run=settings.scratch is not None,
+        **details,
+    )
+
+
+def _cause(error: Exception, task: Task, settings: Settings) -> str:
+    """Reading raises FileError, so a system error is one of writing."""
+    directory = settings.scratch or task.directory
+    if isinstance(error, OSError | RuntimeError):
+        return f"cannot write in {directory}: {getattr(error, 'strerror', None) or error}"
+    return describe(error)
+
+
+def _adjust(task: Task, settings: Settings) -> AdjustResult:
+    choices, for_real = settings.bookkeeping, settings.scratch is None
+    data, core_data = read_bytes(task.input), read_bytes(task.core)
+    digest = input_digest(task, choices, data, core_data)
+    earlier = earlier_outputs(task, choices.parameter, settings.force)
+    output = next((path for path in earlier if earlier[path] == digest), None)
+    if output:
+        result = outcome(task, settings, "unchanged", output=output, reason="already up to date")
+    else:
+        result = _write(task, settings, data, core_data, digest)
+    for stale in earlier.keys() - {result.output} if for_real else ():
+        stale.unlink(missing_ok=True)
+    return result
+
+
+def _write(
+    task: Task, settings: Settings, data: bytes, core_data: bytes, digest: str
+) -> AdjustResult:
+    choices, recipe = settings.bookkeeping, task.recipe
+    warnings = list(recipe.warnings)
+    with Draft(settings.scratch or task.directory, task.input.name, data) as draft:
+        b = BFile(draft.file)
+        profiles = _profiles(b, task, choices)
+        ctd = read_ctd(task.core, task.profile, core_data)
+        results = [_compute(profile, ctd, task, settings, warnings) for profile in profiles]
+        companions = [
+            _compute(pressures, ctd, task, settings, warnings).no_better_than(result)
+            for result in results
+            if (pressures := _partial_pressures(b, result.profile, task))
+        ]
+        warnings += _promotions(b, profiles, choices)
+        now = datetime.now(UTC)
+        provenance = Provenance(choices.parameter, to_stamp(now), digest)
+        records = [(result, _record(result, task, now)) for result in results + companions]
+        apply_adjustment(draft, records, choices, now, {ATTRIBUTE: str(provenance)})
+        name = task.profile.file_name(BFile(draft.file).prefix)
+        warnings += inherited_faults(draft.file, name, task.input, data)
+        if settings.scratch is None:
+            draft.publish(name)
+    return outcome(
+        task,
+        settings,
+        "written",
+        output=task.directory / name,
+        warnings=tuple(dict.fromkeys(warnings)),
+        **_statistics(results),
+    )
+
+
+def _profiles(b: BFile, task: Task, choices: Bookkeeping) -> list[Profile]:
+    parameter = choices.parameter
+    require_profile(b.file, task.profile)
+    indices = b.profiles_with(parameter)
+    if not indices:
+        raise _Skipped(f"no {parameter} in this file")
+    require_structure(b.file, parameter)
+    if choices.mode == "A" and any(b.mode(index, parameter) == "D" for index in indices):
+        raise _Skipped(f"{parameter} is in delayed mode, which mode A never replaces")
+    optode = task.recipe.equation.optode_temperature
+    return [b.profile(index, parameter, optode) for index in indices]
+
+
+def _partial_pressures(b: BFile, oxygen: Profile, task: Task) -> Profile | None:
+    """The same sensor's PPOX_DOXY profile, if it has data and a place for adjusted values."""
+    name = f"PPOX_{oxygen.parameter}"
+    if f"{name}_ADJUSTED" not in b.file or name not in b.stations[oxygen.index]:
+        return None
+    require_structure(b.file, name)
+    profile = b.profile(oxygen.index, name, task.recipe.equation.optode_temperature)
+    return profile if len(profile.levels) else None
+
+
+def _compute(
+    profile: Profile, ctd: Ctd, task: Task, settings: Settings, warnings: list[str]
+) -> Adjusted:
+    recipe, equation = task.recipe, task.recipe.equation
+    if (
+        math.isnan(profile.juld)
+        and len(profile.levels)
+        and (equation.drifts or recipe.error.growth)
+    ):
+        needs = "DRIFT" if equation.drifts else "--error-growth"
+        raise FileError(f"profile {profile.index} has no usable date (JULD), which {needs} needs")
+    water = profile.water(ctd)
+    if not water.aligned:
+        warnings.append("PRES differs from the core file's, so the CTD data are interpolated")
+    if equation.optode_temperature and profile.optode_temp is None:
+        warnings.append("the file has no optode temperature, so the CTD's is used")
+    last = recipe.last_profile_juld
+    if settings.bookkeeping.mode == "D" and equation.drifts and last and profile.juld > last:
+        warnings.append(
+            f"the drift is applied beyond the last profile of its fit, {to_time(last):%Y-%m-%d}"
+        )
+    result = adjust_profile(profile, water, equation, recipe.error, task.policy)
+    # Levels that a wild gain put out of range count too: the data are not to blame for it.
+    gains = result.gain[np.isfinite(result.gain) & ~water.bad_temp]
+    if len(gains) and not settings.allow_implausible:
+        if cause := implausible(gains.min()) or implausible(gains.max()):
+            raise FileError(f"in profile {profile.index}, {cause}")
+    return result
+
+
+def _promotions(b: BFile, profiles: list[Profile], choices: Bookkeeping) -> list[str]:
+    """A parameter without a mode of its own follows DATA_MODE, and the operator should know."""
+    moved = {
+        name
+        for profile in profiles
+        for name, stated in zip(
+            b.stations[profile.index], b.stated_modes(profile.index), strict=True
+        )
+        if stated == " " and f"{name}_ADJUSTED" in b.file and name != choices.parameter
+        if b.data_mode(profile.index) not in ("D", choices.mode)
+    }
+    names = ", ".join(sorted(moved))
+    return [f"with no PARAMETER_DATA_MODE, {names} also go to mode {choices.mode}"] if moved else []
+
+
+def _record(result: Adjusted, task: Task, now: datetime) -> Record:
+    equation = task.recipe.equation
+    text = equation.equation_text(result.profile.parameter)
+    return Record(text, equation.coefficient_text(), task.recipe.comment, to_stamp(now))
+
+
+def _statistics(results: list[Adjusted]) -> dict[str, Any]:
+    flags = np.concatenate([result.flags for result in results])
+    kept = flags != BAD
+    counted = Counter(flags.tobytes().decode())
+    by_flag = {flag: counted[flag] for flag in "1234"}
+    statistics: dict[str, Any] = {
+        "counts": {"profiles": len(results), "levels": len(flags), "flags": by_flag}
+    }
+    if kept.any():
+        gain = np.concatenate([result.gain for result in results])[kept]
+        change = np.sort(np.concatenate([r.values - r.profile.raw for r in results])[kept])
+        statistics["gain_min"], statistics["gain_max"] = float(gain.min()), float(gain.max())
+        statistics["median_change"] = (
+            float(change[len(change) // 2] + change[~(len(change) // 2)]) / 2
+        )
+    return statistics

@@ -1,0 +1,60 @@
+"""Carry out a plan."""
+
+import contextlib
+import functools
+import tempfile
+import warnings
+from collections.abc import Generator, Iterable
+from pathlib import Path
+from typing import Any
+
+from argo_o2.argo.draft import sweep
+from argo_o2.argo.finding import PathLike, as_paths
+from argo_o2.batch.one_file import Settings, adjust_file, outcome
+from argo_o2.batch.options import Options, Request
+from argo_o2.batch.plan import Plan, Task, make_plan
+from argo_o2.batch.result import AdjustResult
+from argo_o2.batch.workers import map_in_order, worker_count
+
+
+def run_plan(plan: Plan, request: Request) -> Generator[AdjustResult, None, None]:
+    """The result of each input, in order, as it is done."""
+    options = request.options
+    tasks = [item for item in plan.items if isinstance(item, Task)]
+    workers = worker_count(options.jobs, len(tasks))
+    with contextlib.ExitStack() as stack:
+        scratch = None
+        if options.dry_run:
+            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="argo-o2-")))
+        else:
+            directories = {task.directory for task in tasks}
+            _sweep_all(directories)
+            stack.callback(_sweep_all, directories)
+        settings = Settings(request.bookkeeping, options.force, options.allow_implausible, scratch)
+        results = map_in_order(
+            functools.partial(adjust_file, settings=settings),
+            tasks,
+            workers,
+            lambda task, cause: outcome(task, settings, "failed", reason=cause),
+        )
+        stack.callback(results.close)
+        for item in plan.items:
+            yield next(results) if isinstance(item, Task) else item
+
+
+def _sweep_all(directories: set[Path]) -> None:
+    for directory in directories:
+        sweep(directory)
+        sweep(directory.parent)
+
+
+def adjust(paths: PathLike | Iterable[PathLike], **options: Any) -> list[AdjustResult]:
+    """Do what `argo-o2 adjust` does. Its options are the keywords, with _ for -.
+
+    A file that fails is a result. UsageError and CoefficientError mean that nothing was written.
+    """
+    request = Request(Options(**options))
+    plan = make_plan(as_paths(paths), request)
+    for text in dict.fromkeys(plan.warnings):
+        warnings.warn(text, stacklevel=2)
+    return list(run_plan(plan, request))
