@@ -1,0 +1,171 @@
+"""Recompute adjusted oxygen from the raw values and the file's own calibration record."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from argo_o2.adjustment.ctd import Ctd, Water
+from argo_o2.adjustment.equation import Equation
+from argo_o2.adjustment.flags import Mask
+from argo_o2.adjustment.profile import Profile
+from argo_o2.argo.bfile import BFile
+from argo_o2.argo.core import read_ctd
+from argo_o2.argo.finding import Locator
+from argo_o2.argo.names import OXYGEN_PARAMETERS
+from argo_o2.argo.rules import require_structure
+from argo_o2.argo.rules.finding import Finding
+from argo_o2.argo.station import profile_id, read_launch
+from argo_o2.chemistry.arrays import Floats
+from argo_o2.coefficients.terms import Written, read_record
+from argo_o2.errors import FileError
+
+TOLERANCE = 0.01  # µmol/kg
+NOTHING_ADJUSTED = "no adjusted oxygen"
+_GAIN_TERMS = ("slope", "drift", "drift2")
+
+
+class Surroundings:
+    """The core and meta files of a B file, read when first needed."""
+
+    def __init__(self, b: BFile, directory: Path, locator: Locator) -> None:
+        self._profile, self._directory, self._locator = profile_id(b.file), directory, locator
+
+    @cached_property
+    def ctd(self) -> Ctd:
+        """The core file's data. Raises FileError."""
+        return read_ctd(self._locator.core(self._directory, self._profile), self._profile)
+
+    def written(self, b: BFile, index: int, parameter: str) -> Written | None:
+        """A profile's recorded equation, with a launch date if it needs one. None if it has none.
+
+        Raises FileError or ValueError.
+        """
+        newest = b.newest_record(index, parameter)
+        if newest is None or not newest[1].has_numbers:
+            return None
+        written = read_record(newest[1].equation, newest[1].coefficient)
+        if written.equation.drifts and written.equation.launch_juld is None:
+            wmo = self._profile.wmo
+            if not (meta := self._locator.float_file(self._directory, wmo, "meta")):
+                raise FileError(
+                    f"no launch date in the record, and no {wmo}_meta.nc (see --core-dir)"
+                )
+            equation = replace(written.equation, launch_juld=read_launch(meta, wmo))
+            return replace(written, equation=equation)
+        return written
+
+
+@dataclass
+class Verification:
+    """How far a file's adjusted oxygen follows from its records."""
+
+    adjusted_profiles: int = 0
+    values: int = 0
+    findings: list[Finding] = field(default_factory=list)
+    obstacles: list[str] = field(default_factory=list)
+
+    @property
+    def reason(self) -> str | None:
+        """Why the values are not verified, or None if they are."""
+        if any(finding.is_error for finding in self.findings):
+            return "the values do not follow from the record"
+        if not self.adjusted_profiles:
+            return NOTHING_ADJUSTED
+        return "; ".join(dict.fromkeys(self.obstacles)) or None
+
+
+def verify_values(b: BFile, surroundings: Surroundings) -> Verification:
+    """Recompute every adjusted profile of every optode."""
+    verification = Verification()
+    for parameter in OXYGEN_PARAMETERS:
+        for index in b.profiles_with(parameter):
+            if b.mode(index, parameter) in "AD":
+                verification.adjusted_profiles += 1
+                try:
+                    _verify_profile(b, index, parameter, surroundings, verification)
+                except (FileError, ValueError) as error:
+                    verification.obstacles.append(f"{parameter}: {error}")
+    return verification
+
+
+def _verify_profile(
+    b: BFile, index: int, parameter: str, surroundings: Surroundings, verification: Verification
+) -> None:
+    require_structure(b.file, parameter)
+    variable = f"{parameter}_ADJUSTED"
+    written = surroundings.written(b, index, parameter)
+    profile = b.profile(index, parameter, bool(written and written.equation.optode_temperature))
+    stored = b.file.numbers(variable)[index, profile.levels]
+    there = ~np.isnan(stored)
+    if not there.any():
+        return
+    if written is None:
+        raise ValueError("no equation is recorded")
+    equation = written.equation
+    if equation.drifts and np.isnan(profile.juld):
+        raise ValueError("no usable date for the drift")
+    water = profile.water(surroundings.ctd) if equation.needs_ctd else None
+    expected, wrong = _compare(written, profile, water, stored)
+    if wrong.any() and equation.offset and not equation.optode_pressure:
+        # The Coriolis DAC's records do not say that its f has the optode's pressure response.
+        other = replace(written, equation=replace(equation, optode_pressure=True))
+        if not _compare(other, profile, water, stored)[1].any():
+            message = "follows from the record only with the optode pressure convention"
+            verification.findings.append(Finding("unstated-convention", message, variable, index))
+            wrong[:] = False
+    if wrong.any():
+        worst = np.argmax(np.where(wrong, np.abs(stored - expected), -1))
+        message = (
+            f"does not follow from the recorded calibration: at level {profile.levels[worst]} "
+            f"it is {stored[worst]:.3f} and should be {expected[worst]:.3f} umol/kg"
+        )
+        levels = tuple(profile.levels[wrong].tolist())
+        verification.findings.append(Finding("recomputed-value", message, variable, index, levels))
+    verification.values += int((there & np.isfinite(expected)).sum())
+    if unknown := int((there & ~np.isfinite(expected)).sum()):
+        raise ValueError(f"{unknown} values of profile {index} have no raw or CTD value to go by")
+
+
+def _values(equation: Equation, profile: Profile, water: Water | None) -> Floats:
+    if water is None:
+        unused = np.zeros_like(profile.raw)
+        return equation.apply(profile.raw, profile.juld, unused, unused)
+    per_mbar = profile.per_mbar(water, equation) if equation.offset else 1.0
+    return equation.apply(profile.raw / per_mbar, profile.juld, water.temp, water.pres) * per_mbar
+
+
+@np.errstate(all="ignore")
+def _compare(
+    written: Written, profile: Profile, water: Water | None, stored: Floats
+) -> tuple[Floats, Mask]:
+    """The expected values, and the levels that no rounding of the coefficients can explain."""
+    equation = written.equation
+    expected = _values(equation, profile, water)
+    slack = TOLERANCE + np.abs(expected) * np.finfo("f4").eps
+    gain_slack = np.zeros_like(expected)
+    for name, size in written.rounding.items():
+        nudged = replace(equation, **{name: getattr(equation, name) + size})
+        shift = _values(nudged, profile, water) - expected
+        if name in _GAIN_TERMS:
+            gain_slack += np.abs(shift) * np.sign(expected)
+        else:
+            slack += np.abs(shift)
+    gap = stored - expected
+    gap -= _common_share(gap, slack, gain_slack) * gain_slack
+    return expected, np.abs(gap) > slack * (1 + 1e-9)
+
+
+def _common_share(gap: Floats, slack: Floats, gain_slack: Floats) -> float:
+    """The share of the gain's rounding, -1 to 1, that suits the most levels.
+
+    A rounded gain is off by the same amount at every level. Allowing each level its own would let
+    an altered value hide behind a gain written as 1.05.
+    """
+    ends = np.sort([(gap - slack) / gain_slack, (gap + slack) / gain_slack], axis=0)
+    low, high = ends[:, np.isfinite(ends).all(axis=0)]
+    candidates = np.append(np.clip(low, -1, 1), 0.0)
+    suited = np.searchsorted(np.sort(low), candidates, "right")
+    suited -= np.searchsorted(np.sort(high), candidates, "left")
+    return float(candidates[np.argmax(suited)])
