@@ -1,0 +1,52 @@
+"""Read the oxygen samples that a float takes at the surface."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from argo_o2.adjustment.flags import BAD
+from argo_o2.argo.netcdf import Array, NcFile
+from argo_o2.argo.station import require_float
+from argo_o2.chemistry.arrays import Floats
+
+# Argo reference table 15.
+AIR_CODES = (711, 699, 799)
+WATER_CODES = (710, 690)
+SURFACE_CODES = (600, 800)  # from the end of the ascent to the end of transmission
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """One entry per measurement, with NaN for what is missing or flagged bad."""
+
+    cycle: Array
+    code: Array
+    juld: Floats
+    lon: Floats
+    lat: Floats
+    ppox: Floats
+    temp: Floats
+
+
+def read_trajectory(path: Path, wmo: str) -> Trajectory:
+    """A core or B trajectory file of version 3.1 or 3.2."""
+    with NcFile.read(path) as file:
+        require_float(file, wmo)
+        cycle = file.array("CYCLE_NUMBER")
+
+        def good(name: str, flags: str = "") -> Floats:
+            if name not in file:
+                return np.full(len(cycle), np.nan)
+            values, flags = file.numbers(name), flags or f"{name}_QC"
+            return np.where(file.array(flags) == BAD, np.nan, values) if flags in file else values
+
+        return Trajectory(
+            cycle,
+            file.array("MEASUREMENT_CODE"),
+            good("JULD"),
+            good("LONGITUDE", "POSITION_QC"),
+            good("LATITUDE", "POSITION_QC"),
+            good("PPOX_DOXY"),
+            good("TEMP_DOXY"),
+        )

@@ -1,0 +1,182 @@
+"""Pairs from a float's in-air samples and the air itself."""
+
+import contextlib
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from argo_o2.argo.series import SURFACE_LAYER
+from argo_o2.argo.trajectory import (
+    AIR_CODES,
+    SURFACE_CODES,
+    WATER_CODES,
+    Trajectory,
+    read_trajectory,
+)
+from argo_o2.chemistry.arrays import Floats
+from argo_o2.chemistry.seawater import vapour_pressure
+from argo_o2.errors import FileError, FitError
+from argo_o2.fitting.evidence import Evidence, FloatFiles, Levels, Point
+from argo_o2.fitting.grids import NotCovered
+from argo_o2.fitting.model import FEWEST_PAIRS
+from argo_o2.fitting.reanalysis import Reanalysis, open_reanalysis, oxygen_in_air
+
+_USUAL_SALINITY = 35.0
+# PPOX_DOXY that was converted at zero salinity is about 0.8 of the truth.
+_LEAST_AGREEMENT = 0.87
+_WATER_SHARE = 0.8  # of cycles that need a water value for the carry-over to be fitted
+
+
+@dataclass(frozen=True)
+class _Surfacing:
+    """One cycle's medians. NaN stands for anything unknown."""
+
+    cycle: int
+    air: float
+    water: float
+    temp: float  # of the optode in the air
+    juld: float
+    lon: float
+    lat: float
+    sea_temp: float
+    psal: float
+
+
+def air_evidence(files: FloatFiles, air: Path | float, height: float) -> Evidence:
+    """Pairs against a directory of reanalysis files, or a constant pressure in mbar."""
+    path = files.file("BDtraj", "BRtraj", "Dtraj", "Rtraj")
+    if path is None:
+        raise FitError(f"there is no {files.wmo}_BRtraj.nc or {files.wmo}_Rtraj.nc")
+    track = read_trajectory(path, files.wmo)
+    cycles = np.unique(track.cycle[np.isfinite(track.ppox)]).tolist()
+    tops = {cycle: _top_of_profile(files, cycle) for cycle in cycles}
+    _require_trust(track, tops, path.name)
+    core = files.file("Dtraj", "Rtraj")
+    fixes = [track, *([read_trajectory(core, files.wmo)] if core and core != path else [])]
+    surfacings = [_surfacing(cycle, fixes, tops[cycle]) for cycle in cycles]
+    surfacings = [surfacing for surfacing in surfacings if not math.isnan(surfacing.air)]
+    with contextlib.ExitStack() as stack:
+        source = stack.enter_context(open_reanalysis(air)) if isinstance(air, Path) else air
+        evidence = _describe(source, path.name)
+        for surfacing in surfacings:
+            try:
+                evidence.points.append(_point(surfacing, source, height))
+            except NotCovered as cause:
+                evidence.left_out.append((f"cycle {surfacing.cycle}", str(cause)))
+    _settle_carry_over(evidence)
+    return evidence
+
+
+def _median(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else math.nan
+
+
+def _first_known(*values: float) -> float:
+    return next((value for value in values if not math.isnan(value)), math.nan)
+
+
+def _top_of_profile(files: FloatFiles, cycle: int) -> Levels | None:
+    with contextlib.suppress(FileError):
+        levels = files.levels(cycle)
+        return levels if levels.pres[0] <= SURFACE_LAYER else None
+    return None
+
+
+def _require_trust(track: Trajectory, tops: dict[int, Levels | None], name: str) -> None:
+    """Refuse samples that are not known to be of air, or that disagree with the profiles."""
+    sampled = np.isfinite(track.ppox)
+    if not sampled.any():
+        raise FitError(f"{name} has no in-air samples: PPOX_DOXY is absent or empty")
+    causes = []
+    if not (sampled & np.isin(track.code, AIR_CODES)).any():
+        codes = ", ".join(map(str, np.unique(track.code[sampled])))
+        causes.append(
+            f"its PPOX_DOXY is under measurement codes {codes}, which do not tell air from water "
+            f"(air is {', '.join(map(str, AIR_CODES))})"
+        )
+    wet = sampled & np.isin(track.code, WATER_CODES)
+    compared = wet if wet.any() else sampled
+    ratios = [
+        _median(track.ppox[compared & (track.cycle == cycle)]) / top.surface_ppox[0]
+        for cycle, top in tops.items()
+        if top and top.surface_ppox[0] > 0
+    ]
+    if (ratio := _median(np.array(ratios))) < _LEAST_AGREEMENT:
+        causes.append(
+            f"its PPOX_DOXY is {100 * (1 - ratio):.0f}% below what the float's own profiles give "
+            "at the surface, as if converted at zero salinity"
+        )
+    if causes:
+        raise FitError(f"{name} cannot be trusted: {'; and '.join(causes)}. Try fit woa or bottles")
+
+
+def _surfacing(cycle: int, tracks: list[Trajectory], top: Levels | None) -> _Surfacing:
+    track = tracks[0]
+    own = (track.cycle == cycle) & np.isfinite(track.ppox)
+    air, wet = own & np.isin(track.code, AIR_CODES), own & np.isin(track.code, WATER_CODES)
+    times, places = [_median(track.juld[air])], [(top.lon, top.lat)] if top else []
+    for fixes in tracks:
+        afloat = (fixes.cycle == cycle) & (fixes.code >= SURFACE_CODES[0])
+        afloat &= fixes.code <= SURFACE_CODES[1]
+        times.append(_median(fixes.juld[afloat]))
+        located = np.flatnonzero((fixes.cycle == cycle) & np.isfinite(fixes.lon + fixes.lat))
+        places += [(fixes.lon[at], fixes.lat[at]) for at in located[-1:]]
+    lon, lat = next((place for place in places if np.isfinite(place).all()), (math.nan, math.nan))
+    temp = _median(track.temp[air])
+    return _Surfacing(
+        cycle,
+        _median(track.ppox[air]),
+        _first_known(_median(track.ppox[wet]), top.surface_ppox[0] if top else math.nan),
+        temp,
+        _first_known(*times, top.juld if top else math.nan),
+        lon,
+        lat,
+        _first_known(_median(track.temp[wet]), top.temp[0] if top else math.nan, temp),
+        top.psal[0] if top else _USUAL_SALINITY,
+    )
+
+
+def _describe(source: Reanalysis | float, trajectory: str) -> Evidence:
+    if not isinstance(source, Reanalysis):
+        what = (
+            f"float in-air data vs. a constant air pressure of {source:g} mbar, a first look only"
+        )
+        warning = (
+            "a constant air pressure is a first look: 10 mbar of error is 1% of gain, "
+            "so fit against a reanalysis before delayed mode"
+        )
+        return Evidence("air", what, [trajectory], warnings=[warning])
+    what = f"float in-air data vs. {source.product} reanalysis"
+    warnings = [] if source.humidity else ["no humidity files, so the air is taken as saturated"]
+    return Evidence("air", what, [trajectory, *source.files], warnings=warnings)
+
+
+def _point(s: _Surfacing, source: Reanalysis | float, height: float) -> Point:
+    if math.isnan(s.sea_temp):
+        raise NotCovered("no temperature")
+    sea = float(vapour_pressure(s.sea_temp, s.psal))
+    if not isinstance(source, Reanalysis):
+        reference = oxygen_in_air(source, sea)
+    elif math.isnan(s.juld + s.lon + s.lat):
+        raise NotCovered("no date or position")
+    else:
+        reference = source.oxygen(s.juld, s.lon, s.lat, sea, height)
+    temp = _first_known(s.temp, s.sea_temp)
+    return Point(f"cycle {s.cycle}", s.air, reference, s.juld, temp, s.water)
+
+
+def _settle_carry_over(evidence: Evidence) -> None:
+    """All fits need the same points, so either the few without water go, or the carry-over does."""
+    wet = [point for point in evidence.points if not math.isnan(point.water)]
+    dry = [point for point in evidence.points if math.isnan(point.water)]
+    if len(wet) >= max(_WATER_SHARE * len(evidence.points), 2 * FEWEST_PAIRS):
+        evidence.left_out += [(point.label, "no water value for the carry-over") for point in dry]
+        evidence.points = wet
+    elif dry:
+        evidence.warnings.append(
+            f"carry-over is not fitted: {len(dry)} of {len(evidence.points)} cycles have "
+            "neither water samples nor a profile"
+        )

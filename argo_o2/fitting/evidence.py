@@ -1,0 +1,113 @@
+"""What a method gathers for a fit: a float's files, its pairs, and what was left out."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from argo_o2.adjustment.dates import to_juld, to_time
+from argo_o2.argo.finding import Locator, PathLike, find_float
+from argo_o2.argo.names import parse_b_name
+from argo_o2.argo.series import Cast, read_casts
+from argo_o2.argo.station import read_launch
+from argo_o2.chemistry.arrays import Floats
+from argo_o2.errors import FileError, FitError
+from argo_o2.fitting.model import FEWEST_PAIRS, Pairs
+
+
+class FloatFiles:
+    """One float's directory."""
+
+    def __init__(self, directory: Path, core_dir: PathLike | None = None) -> None:
+        self.wmo, files = find_float(directory)
+        self.locator = Locator(core_dir)
+        self._home = files[0].parent if files else directory
+        stations = ((parse_b_name(path.name), path) for path in files)
+        self.ascents = {s.cycle: path for s, path in stations if s and s.direction == "A"}
+
+    def file(self, *kinds: str) -> Path | None:
+        """The first <wmo>_<kind>.nc there is."""
+        return self.locator.float_file(self._home, self.wmo, *kinds)
+
+    def levels(self, cycle: int) -> "Levels":
+        """The good levels of a cycle's ascent. Raises FileError."""
+        if cycle not in self.ascents:
+            raise FileError(f"there is no B file of cycle {cycle}")
+        casts = read_casts(self.ascents[cycle], self.locator)[1]
+        if not any(cast.good.any() for cast in casts):
+            raise FileError("the profile has no good oxygen")
+        return Levels.of(casts)
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The good levels of one station, from the surface down."""
+
+    juld: float
+    lon: float
+    lat: float
+    pres: Floats
+    temp: Floats
+    psal: Floats
+    doxy: Floats
+    surface_ppox: Floats  # mbar, of the water raised to the surface
+
+    @classmethod
+    def of(cls, casts: list[Cast]) -> "Levels":
+        """Merge a file's profiles."""
+        blocks = []
+        for cast in casts:
+            water, raw = cast.water, cast.profile.raw
+            block = [water.pres, water.temp, water.psal, raw, raw / cast.surface_per_mbar()]
+            blocks.append(np.array(block)[:, cast.good])
+        columns = np.hstack(blocks)
+        first = casts[0].profile
+        return cls(first.juld, first.lon, first.lat, *columns[:, np.argsort(columns[0])])
+
+
+@dataclass(frozen=True)
+class Point:
+    """One pair."""
+
+    label: str
+    measured: float
+    reference: float
+    juld: float
+    temp: float
+    water: float = np.nan
+
+
+@dataclass
+class Evidence:
+    """The pairs of one method, and an account of them."""
+
+    method: str
+    description: str  # for the calibration comment
+    data: list[str]
+    points: list[Point] = field(default_factory=list)
+    left_out: list[tuple[str, str]] = field(default_factory=list)  # label and cause
+    warnings: list[str] = field(default_factory=list)
+
+    def pairs(self, files: FloatFiles) -> Pairs:
+        """The points as arrays. Raises FitError, with the causes, if they are too few."""
+        for point in [p for p in self.points if not (p.measured > 0 and np.isfinite(p.juld))]:
+            self.points.remove(point)
+            self.left_out.append((point.label, "no date, or no oxygen above zero"))
+        if len(self.points) < FEWEST_PAIRS:
+            causes = Counter(cause for _, cause in self.left_out).most_common(3)
+            raise FitError(
+                f"too few points: {len(self.points)} usable, and a fit needs {FEWEST_PAIRS}"
+                + "".join(f"; {count} left out: {cause}" for cause, count in causes)
+            )
+        measured, reference, juld, temp, water = np.array(
+            [(p.measured, p.reference, p.juld, p.temp, p.water) for p in self.points]
+        ).T
+        if meta := files.file("meta"):
+            launch = read_launch(meta, files.wmo)
+        else:
+            launch = to_juld(to_time(juld.min()))
+            self.warnings.append("there is no meta file, so a drift starts at the first point")
+        labels = [point.label for point in self.points]
+        with_water = None if np.isnan(water).any() else water
+        return Pairs(labels, measured, reference, juld, temp, launch, with_water)

@@ -1,0 +1,43 @@
+"""Draw a fit: its pairs, its gain and its residuals."""
+
+import io
+
+import numpy as np
+
+from argo_o2.adjustment.dates import to_time
+from argo_o2.fitting.model import Fits
+from argo_o2.report.style import BLUE, GREY, VERMILION, date_axis, new_figure
+
+
+def plot_fit(fits: Fits, title: str, file_format: str) -> bytes:
+    """A figure of the recommended fit, with its outliers marked."""
+    pairs, kept, values = fits.pairs, fits.kept, fits.recommended.values
+    residuals, gain = pairs.residuals(values), pairs.gain(values)
+    # The reading that the optode would have given with no carry-over and no offset.
+    clean = pairs.reference / gain + residuals / (1 - values.get("carry_over", 0.0))
+    in_time = bool(np.ptp(pairs.juld))
+    x = np.array([to_time(juld) for juld in pairs.juld]) if in_time else pairs.reference
+    figure = new_figure(12, 4)
+    scatter, gains, rest = figure.subplots(1, 3)
+    for axes, across, up, fitted in (
+        (scatter, pairs.reference, pairs.measured, pairs.measured - residuals),
+        (gains, x, pairs.reference / clean, gain),
+        (rest, x, residuals, residuals * 0),
+    ):
+        order = np.argsort(across)
+        axes.plot(across[kept], up[kept], "o", color=BLUE, markersize=4, label="pairs")
+        axes.plot(across[~kept], up[~kept], "x", color=VERMILION, label="outliers")
+        style = "+" if axes is scatter else "-"
+        axes.plot(across[order], fitted[order], style, color=GREY, label="fit")
+        if in_time and axes is not scatter:
+            date_axis(axes)
+        else:
+            axes.set_xlabel("Reference pO$_2$ (mbar)")
+    scatter.set_ylabel("Float pO$_2$ (mbar)")
+    gains.set_ylabel("Gain (reference / float)")
+    rest.set_ylabel("Residual (mbar)")
+    scatter.legend()
+    figure.suptitle(title, parse_math=False, fontsize=11)
+    data = io.BytesIO()
+    figure.savefig(data, format=file_format)
+    return data.getvalue()

@@ -1,0 +1,104 @@
+"""Pairs from a float's surface oxygen and the World Ocean Atlas's monthly saturation."""
+
+import contextlib
+import math
+import re
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+
+from argo_o2.adjustment.dates import to_juld, to_time
+from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.series import SURFACE_LAYER
+from argo_o2.chemistry.constants import ATMOSPHERE
+from argo_o2.chemistry.seawater import vapour_pressure
+from argo_o2.errors import FileError, FitError
+from argo_o2.fitting.evidence import Evidence, FloatFiles, Point
+from argo_o2.fitting.grids import Grid, NotCovered, between
+from argo_o2.fitting.reanalysis import oxygen_in_air
+
+# A capital O is saturation. The files with a small o hold concentrations.
+_NAME = re.compile(r"woa(\d\d)_all_O(0[1-9]|1[0-2])_01\.nc")
+_VARIABLE = "O_an"
+
+
+class Climatology:
+    """A variable by month, each month being one time step of some grid."""
+
+    def __init__(self, months: Mapping[int, tuple[Grid, int]]) -> None:
+        self.months = months
+
+    def surface_mean(self, juld: float, lon: float, lat: float) -> float:
+        """The mean over the top 25 m, linear between the middles of months. Raises NotCovered."""
+        year = to_time(juld).year
+        starts = [datetime(year + n // 12, n % 12 + 1, 1, tzinfo=UTC) for n in range(-1, 14)]
+        edges = np.array([to_juld(start) for start in starts])
+        weights = between((edges[:-1] + edges[1:]) / 2, juld)
+        return sum(weight * self._of_month(starts[at].month, lon, lat) for at, weight in weights)
+
+    def _of_month(self, month: int, lon: float, lat: float) -> float:
+        if month not in self.months:
+            raise NotCovered(f"there is no atlas file for month {month:02}")
+        grid, time = self.months[month]
+        top = grid.axis("depth") <= SURFACE_LAYER
+        total = weight = np.zeros(top.sum())
+        for row, column, share in grid.corners(lon, lat):
+            values = grid.cell(time, row, column)[top]
+            total = total + share * np.nan_to_num(values)
+            weight = weight + share * np.isfinite(values)
+        if not weight.any():
+            raise NotCovered("the atlas does not cover the position")
+        return float(np.mean(total[weight > 0] / weight[weight > 0]))
+
+
+@contextlib.contextmanager
+def _open_atlas(directory: Path) -> Iterator[tuple[str, Climatology]]:
+    """The newest edition in a directory."""
+    named = [
+        (m[1], int(m[2]), p) for p in directory.rglob("*.nc") if (m := _NAME.fullmatch(p.name))
+    ]
+    if not named:
+        raise FitError(
+            f"{directory} has no monthly saturation files, woa23_all_O01_01.nc and so on"
+        )
+    edition, months = max(named)[0], {}
+    with contextlib.ExitStack() as stack:
+        for month, path in [(month, path) for year, month, path in named if year == edition]:
+            file = stack.enter_context(NcFile.read_large(path))
+            if _VARIABLE not in file or "depth" not in file.dimensions[_VARIABLE]:
+                raise FileError(f"{path.name} has no {_VARIABLE}, the saturation by depth")
+            grid = Grid(file, _VARIABLE)
+            if grid.units.lower() not in ("%", "percent"):
+                raise FileError(f"{path.name}: {_VARIABLE} is in {grid.units!r}, not percent")
+            months[month] = (grid, 0)
+        yield f"WOA{edition}", Climatology(months)
+
+
+def woa_evidence(files: FloatFiles, directory: Path) -> Evidence:
+    """One pair per ascent."""
+    with _open_atlas(directory) as (edition, atlas):
+        names = sorted(grid.file.name for grid, _ in atlas.months.values())
+        what = f"float surface data vs. {edition} monthly saturation"
+        evidence = Evidence("woa", what, [f"{len(files.ascents)} ascending profiles", *names])
+        for cycle in files.ascents:
+            try:
+                evidence.points.append(_point(files, cycle, atlas))
+            except (FileError, NotCovered) as cause:
+                evidence.left_out.append((f"cycle {cycle}", str(cause)))
+    return evidence
+
+
+def _point(files: FloatFiles, cycle: int, atlas: Climatology) -> Point:
+    levels = files.levels(cycle)
+    top = levels.pres <= SURFACE_LAYER
+    if not top.any():
+        raise NotCovered(f"no good oxygen in the top {SURFACE_LAYER:g} m")
+    if math.isnan(levels.juld + levels.lon):
+        raise NotCovered("no date or position")
+    saturation = atlas.surface_mean(levels.juld, levels.lon, levels.lat)
+    vapour = float(vapour_pressure(levels.temp[top], levels.psal[top]).mean())
+    reference = saturation / 100 * oxygen_in_air(ATMOSPHERE, vapour)
+    measured, temp = float(levels.surface_ppox[top].mean()), float(levels.temp[top].mean())
+    return Point(f"cycle {cycle}", measured, reference, levels.juld, temp)
