@@ -1,0 +1,213 @@
+"""Put a float's report together, and write it."""
+
+import base64
+import io
+import itertools
+import math
+import re
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+
+from argo_o2.adjustment.dates import to_time
+from argo_o2.argo.draft import require_replaceable, write_whole
+from argo_o2.argo.finding import Locator, PathLike, find_float
+from argo_o2.argo.rules.finding import spans
+from argo_o2.argo.series import SURFACE_LAYER
+from argo_o2.batch.options import Request
+from argo_o2.batch.plan import Plan, Task
+from argo_o2.checking.files import CheckResult
+from argo_o2.checking.recompute import NOTHING_ADJUSTED
+from argo_o2.errors import ArgoO2Error, FileError
+from argo_o2.report import figures
+from argo_o2.report.gathering import Gathered, Station, gather
+from argo_o2.version import VERSION
+
+_SIGNATURE = b'<meta name="generator" content="argo-o2'
+_MOST_ROWS = 200
+_MODES = {"R": "real time, not adjusted", "A": "real time, adjusted", "D": "delayed mode"}
+
+
+def write_report(
+    float_dir: PathLike,
+    output: PathLike | None = None,
+    *,
+    core_dir: PathLike | None = None,
+    parameter: str = "DOXY",
+    force: bool = False,
+) -> Path:
+    """Do what `argo-o2 report` does, and return the page's path."""
+    return _write(Path(float_dir), output, Locator(core_dir), parameter.upper(), force)
+
+
+def write_run_reports(
+    plan: Plan, request: Request, changed: set[str]
+) -> Iterator[tuple[Path, Exception | None]]:
+    """A report in the output of each float that changed or has none, or why it failed."""
+    cores: dict[str, set[Path]] = {}
+    for task in (item for item in plan.items if isinstance(item, Task)):
+        cores.setdefault(task.profile.wmo, set()).update((task.core.parent, task.input.parent))
+    for wmo, directories in cores.items():
+        directory = request.output / wmo
+        path = directory / f"{wmo}_report.html"
+        if (directory / "profiles").is_dir() and (wmo in changed or not path.exists()):
+            locator = Locator(request.options.core_dir, sorted(directories))
+            try:
+                _write(
+                    directory, path, locator, request.bookkeeping.parameter, request.options.force
+                )
+                yield path, None
+            except (ArgoO2Error, OSError) as error:
+                yield path, error
+
+
+def _write(
+    directory: Path, output: PathLike | None, locator: Locator, parameter: str, force: bool
+) -> Path:
+    wmo, files = find_float(directory)
+    path = Path(output or f"{wmo}_report.html")
+    if not force:
+        require_replaceable(path, _SIGNATURE)
+    gathered = gather(files, locator, parameter)
+    if not gathered.stations:
+        raise FileError(f"{directory} has no readable B file with {parameter}; see argo-o2 check")
+    template = resources.files("argo_o2.report").joinpath("page.html").read_text("utf-8")
+    page = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
+        wmo=wmo,
+        parameter=parameter,
+        version=VERSION,
+        made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+        facts=_facts(gathered),
+        records=_records(gathered.stations),
+        panels=_panels(gathered.stations),
+        check=_findings(gathered.checks),
+    )
+    write_whole(path, page.encode("utf-8", "replace"))
+    return path
+
+
+def _spans(cycles: Iterable[int]) -> str:
+    return spans(sorted(set(cycles))).replace(",", ", ")
+
+
+def _facts(gathered: Gathered) -> dict[str, str]:
+    stations = gathered.stations
+    facts = {label: text for label, text in gathered.facts.items() if text}
+    facts["Cycles"] = f"{_spans(s.id.cycle for s in stations)} ({len(stations)} files)"
+    if julds := [s.juld for s in stations if not math.isnan(s.juld)]:
+        facts["Dates"] = f"{to_time(min(julds)):%Y-%m-%d} to {to_time(max(julds)):%Y-%m-%d}"
+    if placed := [s for s in stations if not math.isnan(s.lon)]:
+        facts["Track"] = " to ".join(
+            f"{abs(s.lat):.2f}°{'NS'[s.lat < 0]} {abs(s.lon):.2f}°{'EW'[s.lon < 0]}"
+            for s in (placed[0], placed[-1])
+        )
+    modes = sorted({s.mode for s in stations})
+    facts["Mode"] = "; ".join(
+        f"{mode} ({_MODES.get(mode, 'invalid')})"
+        + f", cycles {_spans(s.id.cycle for s in stations if s.mode == mode)}" * (len(modes) > 1)
+        for mode in modes
+    )
+    return facts
+
+
+def _records(stations: list[Station]) -> list[dict[str, str]]:
+    """Each distinct calibration record, and the cycles that have it."""
+    cycles: dict[tuple[str, ...], list[int]] = {}
+    for station in stations:
+        for record in station.records:
+            if record.has_numbers and station.mode != "R":
+                # MBARI records each profile's own date among the coefficients.
+                numbers = re.sub(r"JULD_PROF\s*=\s*[\d.]+;?\s*", "", record.coefficient)
+                key = (record.equation, numbers, record.comment)
+                cycles.setdefault(key, []).append(station.id.cycle)
+    names = ("equation", "coefficients", "comment")
+    return [
+        {"cycles": _spans(its_cycles), **dict(zip(names, key, strict=True))}
+        for key, its_cycles in itertools.islice(cycles.items(), _MOST_ROWS)
+    ]
+
+
+def _image(figure: Figure | None) -> str | None:
+    if figure is None:
+        return None
+    data = io.BytesIO()
+    figure.savefig(data, format="png", metadata={"Software": None})
+    return base64.b64encode(data.getvalue()).decode()
+
+
+def _panels(stations: list[Station]) -> list[dict[str, str | None]]:
+    coreless = sum(station.saturation is None for station in stations)
+    supply = (
+        f"Saturation needs the core files, and {coreless} of {len(stations)} were not found. "
+        "Give their directory with --core-dir."
+    )
+    surface = (
+        f"Mean of the good levels in the top {SURFACE_LAYER:g} dbar. "
+        "Surface water is usually within a few percent of 100%."
+    )
+    nothing = "There are no good values to draw."
+    panels = (
+        (
+            "Gain",
+            figures.gain_figure,
+            "Adjusted over raw oxygen. With INCLINE_T or an OFFSET it varies within a profile.",
+            "No value is adjusted.",
+        ),
+        ("Profiles", figures.profiles_figure, "Levels flagged 4 are left out.", nothing),
+        (
+            "Section",
+            figures.section_figure,
+            "Blank where there are no data, or they are flagged 4.",
+            nothing,
+        ),
+        (
+            "Surface saturation",
+            figures.saturation_figure,
+            f"{surface} {supply}" if coreless else surface,
+            supply if coreless else nothing,
+        ),
+        (
+            "Flags",
+            figures.flags_figure,
+            "Adjusted flags, or raw flags where nothing is adjusted. "
+            "A cycle's descent and ascent are counted together.",
+            nothing,
+        ),
+    )
+    return [
+        {
+            "title": title,
+            "image": (image := _image(draw(stations))),
+            "text": caption if image else absent,
+        }
+        for title, draw, caption, absent in panels
+    ]
+
+
+def _findings(checks: list[CheckResult]) -> dict[str, Any]:
+    """The totals, and each kind of finding with its first instance and its files."""
+    kinds: dict[tuple[str, str, str | None], tuple[str, list[str]]] = {}
+    for check in checks:
+        found = [("error", f.rule, f.variable, str(f)) for f in check.errors]
+        found += [("warning", f.rule, f.variable, str(f)) for f in check.warnings]
+        if (reason := check.not_verified_reason) not in (None, NOTHING_ADJUSTED):
+            found.append(("not verified", re.sub(r"\d+D?", "", str(reason)), None, str(reason)))
+        for kind, rule, variable, text in found:
+            kinds.setdefault((kind, rule, variable), (text, []))[1].append(check.file.name)
+    rows = [
+        {"kind": key[0], "text": text, "files": list(dict.fromkeys(names))}
+        for key, (text, names) in sorted(kinds.items(), key=lambda item: item[0][0])
+    ]
+    return {
+        "files": len(checks),
+        "verified": sum(check.verified for check in checks),
+        "adjusted": sum(check.not_verified_reason != NOTHING_ADJUSTED for check in checks),
+        "errors": sum(len(check.errors) for check in checks),
+        "warnings": sum(len(check.warnings) for check in checks),
+        "rows": rows[:_MOST_ROWS],
+    }
