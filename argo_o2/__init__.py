@@ -1,1 +1,85 @@
-"""argo-o2: adjust, check and fit Argo oxygen data."""
+"""argo-o2: adjust, check and fit Argo oxygen data.
+
+The names in `__all__` are the whole public API. The submodules are private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from argo_o2.errors import (
+    ArgoO2Error,
+    CoefficientError,
+    FileError,
+    FitError,
+    TextError,
+    UsageError,
+)
+from argo_o2.extras import require_extra
+from argo_o2.version import VERSION
+
+if TYPE_CHECKING:
+    from argo_o2.argo.rules.finding import Finding as Finding
+    from argo_o2.batch.result import AdjustResult as AdjustResult
+    from argo_o2.batch.run import adjust as adjust
+    from argo_o2.checking.files import CheckResult as CheckResult
+    from argo_o2.checking.files import check as check
+    from argo_o2.chemistry.arrays import RangeWarning as RangeWarning
+    from argo_o2.chemistry.seawater import potential_density as potential_density
+    from argo_o2.chemistry.seawater import vapour_pressure as vapour_pressure
+    from argo_o2.chemistry.seawater import water_density as water_density
+    from argo_o2.chemistry.solubility import barometric_factor as barometric_factor
+    from argo_o2.chemistry.solubility import salinity_factor as salinity_factor
+    from argo_o2.chemistry.solubility import solubility as solubility
+    from argo_o2.chemistry.units import convert as convert
+    from argo_o2.chemistry.winkler import Precision as Precision
+    from argo_o2.chemistry.winkler import bottle_doxy as bottle_doxy
+    from argo_o2.chemistry.winkler import buoyancy_factor as buoyancy_factor
+    from argo_o2.chemistry.winkler import duplicate_precision as duplicate_precision
+    from argo_o2.chemistry.winkler import glass_volume as glass_volume
+    from argo_o2.chemistry.winkler import iodate_normality as iodate_normality
+    from argo_o2.chemistry.winkler import normality_at as normality_at
+    from argo_o2.chemistry.winkler import titrated_oxygen as titrated_oxygen
+    from argo_o2.chemistry.winkler import weighed_volume as weighed_volume
+    from argo_o2.coefficients.reading import read_coefficients as read_coefficients
+    from argo_o2.fitting.methods import fit_air as fit_air
+    from argo_o2.fitting.methods import fit_bottles as fit_bottles
+    from argo_o2.fitting.methods import fit_woa as fit_woa
+    from argo_o2.report.page import write_report as write_report
+
+__version__ = VERSION
+
+# Imported on first use, so that the command starts without numpy and netCDF4.
+_EXPORTS = {
+    "argo.rules.finding": "Finding",
+    "batch.result": "AdjustResult",
+    "batch.run": "adjust",
+    "checking.files": "CheckResult check",
+    "chemistry.arrays": "RangeWarning",
+    "chemistry.seawater": "potential_density vapour_pressure water_density",
+    "chemistry.solubility": "barometric_factor salinity_factor solubility",
+    "chemistry.units": "convert",
+    "chemistry.winkler": "Precision bottle_doxy buoyancy_factor duplicate_precision glass_volume "
+    "iodate_normality normality_at titrated_oxygen weighed_volume",
+    "coefficients.reading": "read_coefficients",
+    "fitting.methods": "fit_air fit_bottles fit_woa",
+    "report.page": "write_report",
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+__all__ = ["ArgoO2Error", "CoefficientError", "FileError", "FitError", "TextError", "UsageError"]
+__all__ += list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'argo_o2' has no attribute {name!r}")
+    if extra := {"fitting.methods": "fit", "report.page": "report"}.get(_HOMES[name]):
+        try:
+            require_extra(extra)
+        except UsageError:
+            # Refuse the call and not the import, so that `import *` works without the extras.
+            return lambda *_, **__: require_extra(extra)
+    return getattr(importlib.import_module(f"argo_o2.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,4 +1,4 @@
-"""Pressure, temperature and salinity from the core file, at the levels where oxygen was measured."""
+"""Pressure, temperature and salinity from the core file, at the levels of the oxygen."""
 
 from dataclasses import dataclass
 

@@ -18,7 +18,7 @@ def to_time(juld: float) -> datetime:
 
 def to_stamp(time: datetime) -> str:
     """YYYYMMDDHHMMSS."""
-    return f"{time:%Y%m%d%H%M%S}"
+    return "{:04}{:02}{:02}{:02}{:02}{:02}".format(*time.timetuple())
 
 
 def from_stamp(stamp: str) -> datetime | None:

@@ -47,9 +47,9 @@ class Equation:
         """Whether the result depends on the water. Under a pure gain, `f` cancels."""
         return bool(self.offset or self.incline_t or self.do_cor_pres)
 
-    def gain(self, juld: float, temp: Floats) -> Floats:
+    def gain(self, juld: float | Floats, temp: Floats) -> Floats:
         """Factor on partial pressure at a profile date (days since 1950) and temperature (°C)."""
-        percent = 0.0
+        percent: float | Floats = 0.0
         if self.drifts:
             if self.launch_juld is None:
                 raise ValueError("a drift needs a launch date")

@@ -11,6 +11,7 @@ from typing import Self
 
 from argo_o2.argo.netcdf import NcFile, require_netcdf
 from argo_o2.argo.rebuild import rebuild
+from argo_o2.errors import UsageError
 
 _HOST = re.sub(r"[^A-Za-z0-9]", "", os.uname().nodename)
 _TEMPORARY = re.compile(r"\.argo-o2-([A-Za-z0-9]*)-[0-9a-f]{16}\.tmp")
@@ -50,6 +51,15 @@ def _hold(directory: Path) -> int:
             else:
                 stack.pop_all()
                 return descriptor
+
+
+def require_replaceable(target: Path, signature: bytes) -> None:
+    """Refuse to replace a file that does not bear our signature near its start."""
+    if target.is_file():
+        with target.open("rb") as file:
+            start = file.read(200)
+        if start and signature not in start:
+            raise UsageError(f"{target} is in the way, and argo-o2 did not write it; see --force")
 
 
 def write_whole(target: Path, data: bytes) -> None:
@@ -106,10 +116,16 @@ class Draft:
         sizes = {name: size for name, size in at_least.items() if size > file.sizes[name]}
         if all(file.dataset.dimensions[name].isunlimited() for name in sizes):
             file.set_global_texts(texts)
-            for name in sizes:
-                file.extend(name)
+            file.resize(sizes)
         else:
             self._adopt(rebuild(file, self._new_path(), sizes, texts))
+
+    def flush(self) -> None:
+        """Start the draft on its way to disk, so that the disk works while it is verified."""
+        self.file.dataset.sync()
+        if advise := getattr(os, "posix_fadvise", None):
+            with self._path.open("rb", buffering=0) as file:
+                advise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
     def publish(self, name: str) -> None:
         """Sync the draft to disk, then rename it."""

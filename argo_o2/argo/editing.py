@@ -36,27 +36,29 @@ class Bookkeeping:
 
 def apply_adjustment(
     draft: Draft,
+    before: BFile,
     results: Sequence[tuple[Adjusted, Record]],
     choices: Bookkeeping,
     now: datetime,
     attributes: dict[str, str],
-) -> None:
+) -> BFile:
     """Write each result with its record, then modes and history, and these global attributes."""
-    before = BFile(draft.file)
+    stamp = to_stamp(now)
     slots = [_slot(before, result, choices) for result, _ in results]
-    record_index = draft.file.sizes["N_HISTORY"]
+    record_index, old_slots = draft.file.sizes["N_HISTORY"], draft.file.sizes["N_CALIB"]
     sizes = {"N_CALIB": max(slots) + 1, "N_HISTORY": record_index + 1}
     draft.reshape(sizes, _global_texts(draft.file, choices, now) | attributes)
-    b = BFile(draft.file)
+    b = before if draft.file is before.file else BFile(draft.file)
     for profile in range(len(b.stations)):
-        for slot in range(before.file.sizes["N_CALIB"], b.file.sizes["N_CALIB"]):
+        for slot in range(old_slots, b.file.sizes["N_CALIB"]):
             b.file.write("PARAMETER", (profile, slot), b.file.array("STATION_PARAMETERS")[profile])
     for (result, record), slot in zip(results, slots, strict=True):
         _write_values(b.file, result, choices.reflag_raw)
         _write_record(b, result, slot, record)
         _write_modes(b, result.profile.index, result.profile.parameter, choices.mode)
-    _write_history(b, record_index, choices, now)
-    b.file.write("DATE_UPDATE", (), to_stamp(now))
+    _write_history(b, record_index, choices, stamp)
+    b.file.write("DATE_UPDATE", (), stamp)
+    return b
 
 
 def _slot(b: BFile, result: Adjusted, choices: Bookkeeping) -> int:
@@ -117,14 +119,14 @@ def _write_modes(b: BFile, profile: int, parameter: str, mode: str) -> None:
         b.file.write("DATA_STATE_INDICATOR", (profile,), "2C")
 
 
-def _write_history(b: BFile, index: int, choices: Bookkeeping, now: datetime) -> None:
+def _write_history(b: BFile, index: int, choices: Bookkeeping, stamp: str) -> None:
     """One record along N_HISTORY, blank in the profiles that do not list the parameter."""
     file = b.file
     common = {
         "HISTORY_STEP": _STEPS[choices.mode],
         "HISTORY_SOFTWARE": "AO2",
         "HISTORY_SOFTWARE_RELEASE": VERSION.rpartition(".")[0],
-        "HISTORY_DATE": to_stamp(now),
+        "HISTORY_DATE": stamp,
         "HISTORY_ACTION": "CV",
         "HISTORY_PARAMETER": choices.parameter,
     }
@@ -137,7 +139,7 @@ def _write_history(b: BFile, index: int, choices: Bookkeeping, now: datetime) ->
     for name, dimensions in file.dimensions.items():
         if dimensions[:1] != ("N_HISTORY",):
             continue
-        if file.dtype(name) == "S1":
+        if file.types[name].kind == "S":
             width = file.sizes[dimensions[-1]]
             file.write(name, (index,), "".join(e.get(name, "").ljust(width) for e in entries))
         else:
@@ -153,13 +155,13 @@ def _global_texts(file: NcFile, choices: Bookkeeping, now: datetime) -> dict[str
     joint = "" if not history.strip() else separator[0] if separator else "; "
     texts = {"history": history + joint + entry}
     if choices.operator and choices.mode == "D":
-        texts[_operator_attribute(file, choices.parameter)] = (
+        texts[operator_attribute(file, choices.parameter)] = (
             f"{choices.parameter} | {choices.operator}"
         )
     return texts
 
 
-def _operator_attribute(file: NcFile, parameter: str) -> str:
+def operator_attribute(file: NcFile, parameter: str) -> str:
     """The attribute that names this parameter's operator, else the next free one."""
     stem = "comment_dmqc_operator"
     taken: list[str] = [name for name in file.dataset.ncattrs() if name.startswith(stem)]

@@ -70,7 +70,8 @@ def float_directories(directory: Path) -> list[Path]:
 class Locator:
     """Finds a float's core, meta and trajectory files beside a B file or under `core_dir`."""
 
-    def __init__(self, core_dir: PathLike | None = None) -> None:
+    def __init__(self, core_dir: PathLike | None = None, also: Iterable[Path] = ()) -> None:
+        self._also = [place for directory in also for place in float_directories(directory)]
         self._core_dir = None if core_dir is None else Path(core_dir)
         if self._core_dir and not self._core_dir.is_dir():
             raise UsageError(f"--core-dir {core_dir}: no such directory")
@@ -83,7 +84,7 @@ class Locator:
         for parent, children, files in os.walk(self._core_dir or "", followlinks=True):
             seen.add(os.path.realpath(parent))
             for wmo in {m[1] for f in files if (m := re.match(rf"[RD]?({WMO_PATTERN})_", f))}:
-                index.setdefault(wmo, {})[Path(parent)] = None
+                index.setdefault(wmo, {}).update(dict.fromkeys(float_directories(Path(parent))))
             for child in sorted(children):
                 if re.fullmatch(r"[0-9]{7}", child):
                     own = Path(parent, child)
@@ -95,7 +96,7 @@ class Locator:
         return {wmo: list(directories) for wmo, directories in index.items()}
 
     def _first(self, wmo: str, beside: list[Path], names: Iterable[str]) -> Path | None:
-        directories = beside + (self._by_float.get(wmo, []) if self._core_dir else [])
+        directories = beside + self._also + (self._by_float.get(wmo, []) if self._core_dir else [])
         for name in names:
             for directory in directories:
                 if os.path.lexists(path := os.path.join(directory, name)):

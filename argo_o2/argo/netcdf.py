@@ -4,6 +4,7 @@ Reads and writes go through `Variable._get` and `_put`, on which netCDF4's index
 Indexing costs six times as much on Argo's small arrays, more than the rest of the work together.
 """
 
+import codecs
 import math
 import mmap
 import os
@@ -26,6 +27,7 @@ _CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _HDF5 = b"\x89HDF"
 # netCDF-C reads a header in blocks, and refuses a block that runs past the end of a memory image.
 _SLACK = 8192
+_FILE_NAMES = "argo_o2_file_name"
 
 
 def is_netcdf(start: bytes) -> bool:
@@ -55,10 +57,22 @@ def require_netcdf(name: str, start: bytes) -> None:
         raise FileError(f"{name} is not a netCDF file")
 
 
+def _file_name_codec(name: str) -> codecs.CodecInfo | None:
+    """netCDF4 encodes a path strictly, which fails on a name that is not in the locale."""
+    if name != _FILE_NAMES:
+        return None
+    return codecs.CodecInfo(
+        lambda text, errors="strict": (os.fsencode(text), len(text)),
+        lambda data, errors="strict": (os.fsdecode(bytes(data)), len(bytes(data))),
+    )
+
+
+codecs.register(_file_name_codec)
+
+
 def open_dataset(path: Path, mode: str, kind: type[Any] = netCDF4.Dataset, **options: Any) -> Any:
-    """An absolute path is never taken for a URL, and Latin-1 passes any file name's bytes on."""
-    name = os.fsencode(os.path.abspath(path)).decode("latin-1")
-    return kind(name, mode, encoding="latin-1", keepweakref=True, **options)
+    """Open by the absolute path, which netCDF4 never takes for a URL."""
+    return kind(os.path.abspath(path), mode, encoding=_FILE_NAMES, keepweakref=True, **options)
 
 
 class NcFile:
@@ -68,12 +82,22 @@ class NcFile:
         self.name = name
         self.dataset = dataset
         self._variables: dict[str, Any] = dataset.variables
-        self.sizes = {key: len(dimension) for key, dimension in dataset.dimensions.items()}
         self.dimensions: dict[str, tuple[str, ...]] = {
             key: variable.dimensions for key, variable in self._variables.items()
         }
-        self._arrays: dict[str, Array] = {}
+        self.types = {key: variable.dtype for key, variable in self._variables.items()}
         self._fills: dict[str, Any] = {}
+        self.sizes: dict[str, int] = {}
+        self.resize({key: len(dimension) for key, dimension in dataset.dimensions.items()})
+
+    def resize(self, sizes: dict[str, int]) -> None:
+        """Take dimensions to have these sizes, as an unlimited one will once it is written."""
+        self.sizes = self.sizes | sizes
+        self._shapes = {
+            names: tuple([self.sizes[name] for name in names])
+            for names in set(self.dimensions.values())
+        }
+        self._arrays: dict[str, Array] = {}
 
     @classmethod
     def read(cls, path: Path, data: bytes | None = None) -> Self:
@@ -107,7 +131,7 @@ class NcFile:
             raise damaged from error
         try:
             file = cls(name, dataset)
-            claimed = sum(map(file._bytes_in, file.dimensions))
+            claimed = file._claimed_bytes()
             if claimed > limit:
                 raise FileError(f"{name} claims over {int(limit) >> 20} MB of data; it is damaged")
             if data[:4] in _CLASSIC and (claimed >= len(data) or not file._is_whole(data)):
@@ -120,19 +144,22 @@ class NcFile:
             raise
         return file
 
-    def _bytes_in(self, name: str) -> int:
-        return math.prod(self.shape(name)) * int(getattr(self.dtype(name), "itemsize", 8))
+    def _claimed_bytes(self) -> int:
+        counts = {names: math.prod(shape) for names, shape in self._shapes.items()}
+        pairs = zip(self.dimensions.values(), self.types.values(), strict=True)
+        return sum([counts[names] * getattr(kind, "itemsize", 8) for names, kind in pairs])
 
     def _last_value(self) -> bytes:
         """The bytes of the value that a classic file stores last. Record variables come last."""
         records = {key for key, size in self.dataset.dimensions.items() if size.isunlimited()}
-        stored = [key for key, dims in self.dimensions.items() if dims and dims[0] in records]
-        if not stored or not self.shape(stored[-1])[0]:
-            stored = [key for key in self.dimensions if key not in stored]
+        backwards = list(reversed(self.dimensions.items()))
+        stored = [key for key, dims in backwards if dims and dims[0] in records]
+        if not stored or not self.shape(stored[0])[0]:
+            stored = [key for key, _ in backwards if key not in stored]
         if not stored:
             return b""
-        shape = self.shape(stored[-1])
-        value = self.slab(stored[-1], [size - 1 for size in shape], [1] * len(shape))
+        shape = self.shape(stored[0]) or (1,)
+        value = np.asarray(self.slab(stored[0], [size - 1 for size in shape], [1] * len(shape)))
         return value.astype(value.dtype.newbyteorder(">")).tobytes()
 
     def _is_whole(self, data: bytes | mmap.mmap) -> bool:
@@ -170,11 +197,7 @@ class NcFile:
 
     def shape(self, name: str) -> tuple[int, ...]:
         """A variable's shape."""
-        return tuple([self.sizes[dimension] for dimension in self.dimensions[name]])
-
-    def dtype(self, name: str) -> Any:
-        """A variable's type as stored."""
-        return self._variables[name].dtype
+        return self._shapes[self.dimensions[name]]
 
     def attributes(self, name: str) -> dict[str, Any]:
         """A variable's attributes."""
@@ -199,10 +222,10 @@ class NcFile:
     def slab(self, name: str, start: Sequence[int], count: Sequence[int]) -> Array:
         """Part of a variable, as stored."""
         if 0 in count:
-            return np.empty(count, self.dtype(name))
+            return np.empty(count, self.types[name])
         try:
-            start, count = list(start) or [0], list(count) or [1]
-            return np.asarray(self._variables[name]._get(start, count, [1] * len(count)))
+            values: Array = self._variables[name]._get(list(start), list(count), [1] * len(count))
+            return values
         except (OSError, RuntimeError, IndexError) as error:
             raise FileError(f"{self.name} is truncated or damaged: cannot read {name}") from error
 
@@ -213,8 +236,9 @@ class NcFile:
             if name not in self._variables:
                 raise FileError(f"{self.name} has no variable {name}")
             shape = self.shape(name)
-            array = self.slab(name, [0] * len(shape), shape)
-            array = self._arrays[name] = array.view(np.uint8) if array.dtype == "S1" else array
+            array = np.asarray(self.slab(name, [0] * (len(shape) or 1), shape or [1]))
+            array = array.view(np.uint8) if array.dtype.kind == "S" else array
+            self._arrays[name] = array
         return array
 
     def numbers(self, name: str) -> Floats:
@@ -240,20 +264,14 @@ class NcFile:
         variable = self._variables[name]
         if isinstance(value, str):
             value = np.frombuffer(value.encode("ascii").ljust(math.prod(count)), np.uint8)
-        stored = value.view("S1") if variable.dtype == "S1" else value.astype(variable.dtype)
+        stored = value.view("S1") if variable.dtype.kind == "S" else value.astype(variable.dtype)
         start = [*index, *[0] * (len(count) - len(index))]
         variable._put(
             stored.reshape(count or [1]), start or [0], count or [1], [1] * len(start or [0])
         )
         self._arrays.pop(name, None)
 
-    def extend(self, dimension: str) -> None:
-        """Make room for one more record along an unlimited dimension."""
-        self.sizes[dimension] += 1
-        for name, dimensions in self.dimensions.items():
-            if dimension in dimensions:
-                self._arrays.pop(name, None)
-
     def set_global_texts(self, texts: dict[str, str]) -> None:
         """Set global attributes in one step, since each step may move all the data."""
         self.dataset.setncatts({name: text.encode("latin-1") for name, text in texts.items()})
+        self.dataset.sync()  # netCDF4 keeps quiet if the move failed, but this then raises

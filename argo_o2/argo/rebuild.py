@@ -33,11 +33,11 @@ def rebuild(source: NcFile, path: Path, sizes: dict[str, int], texts: dict[str, 
         _define(old, new, sizes, texts)
         netCDF4.Dataset._enddef(new)  # type: ignore[attr-defined]
         target = NcFile(source.name, new)
-        target.sizes = source.sizes | sizes
+        target.resize(source.sizes | sizes)
         for name in source.dimensions:
             values = source.array(name)
             if values.ndim and values.shape != target.shape(name):
-                blank = ord(" ") if source.dtype(name) == "S1" else source.fill(name)
+                blank = ord(" ") if source.types[name].kind == "S" else source.fill(name)
                 grown = np.full(target.shape(name), blank, values.dtype)
                 grown[tuple(map(slice, values.shape))] = values
                 values = grown

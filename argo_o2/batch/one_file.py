@@ -2,7 +2,6 @@
 
 import logging
 import math
-from collections import Counter
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -74,8 +73,10 @@ def outcome(task: Task, settings: Settings, status: Status, **details: Any) -> A
 def _cause(error: Exception, task: Task, settings: Settings) -> str:
     """Reading raises FileError, so a system error is one of writing."""
     directory = settings.scratch or task.directory
-    if isinstance(error, OSError | RuntimeError):
-        return f"cannot write in {directory}: {getattr(error, 'strerror', None) or error}"
+    if isinstance(error, OSError):
+        return f"cannot write in {directory}: {error.strerror}"
+    if isinstance(error, RuntimeError):
+        return f"cannot write in {directory}: {error}; is the disk full?"
     return describe(error)
 
 
@@ -83,8 +84,8 @@ def _adjust(task: Task, settings: Settings) -> AdjustResult:
     choices, for_real = settings.bookkeeping, settings.scratch is None
     data, core_data = read_bytes(task.input), read_bytes(task.core)
     digest = input_digest(task, choices, data, core_data)
-    earlier = earlier_outputs(task, choices.parameter, settings.force)
-    output = next((path for path in earlier if earlier[path] == digest), None)
+    earlier = earlier_outputs(task, choices.parameter, digest, len(data), settings.force)
+    output = next((path for path in earlier if earlier[path]), None)
     if output:
         result = outcome(task, settings, "unchanged", output=output, reason="already up to date")
     else:
@@ -113,8 +114,9 @@ def _write(
         now = datetime.now(UTC)
         provenance = Provenance(choices.parameter, to_stamp(now), digest)
         records = [(result, _record(result, task, now)) for result in results + companions]
-        apply_adjustment(draft, records, choices, now, {ATTRIBUTE: str(provenance)})
-        name = task.profile.file_name(BFile(draft.file).prefix)
+        b = apply_adjustment(draft, b, records, choices, now, {ATTRIBUTE: str(provenance)})
+        draft.flush()
+        name = task.profile.file_name(b.prefix)
         warnings += inherited_faults(draft.file, name, task.input, data)
         if settings.scratch is None:
             draft.publish(name)
@@ -175,9 +177,9 @@ def _compute(
     result = adjust_profile(profile, water, equation, recipe.error, task.policy)
     # Levels that a wild gain put out of range count too: the data are not to blame for it.
     gains = result.gain[np.isfinite(result.gain) & ~water.bad_temp]
-    if len(gains) and not settings.allow_implausible:
-        if cause := implausible(gains.min()) or implausible(gains.max()):
-            raise FileError(f"in profile {profile.index}, {cause}")
+    cause = len(gains) and (implausible(gains.min()) or implausible(gains.max()))
+    if cause and not settings.allow_implausible:
+        raise FileError(f"in profile {profile.index}, {cause}")
     return result
 
 
@@ -205,8 +207,7 @@ def _record(result: Adjusted, task: Task, now: datetime) -> Record:
 def _statistics(results: list[Adjusted]) -> dict[str, Any]:
     flags = np.concatenate([result.flags for result in results])
     kept = flags != BAD
-    counted = Counter(flags.tobytes().decode())
-    by_flag = {flag: counted[flag] for flag in "1234"}
+    by_flag = {flag: flags.tobytes().count(flag.encode()) for flag in "1234"}
     statistics: dict[str, Any] = {
         "counts": {"profiles": len(results), "levels": len(flags), "flags": by_flag}
     }

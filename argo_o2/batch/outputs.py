@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from argo_o2.argo.editing import Bookkeeping
-from argo_o2.argo.provenance import read_provenance
+from argo_o2.argo.provenance import bears_digest, read_provenance
 from argo_o2.batch.plan import Task
 from argo_o2.errors import FileError
 from argo_o2.version import VERSION
@@ -21,8 +21,10 @@ def input_digest(task: Task, choices: Bookkeeping, b_data: bytes, core_data: byt
     return digest.hexdigest()
 
 
-def earlier_outputs(task: Task, parameter: str, force: bool) -> dict[Path, str]:
-    """The profile's BR and BD files in the output, each with the digest of its inputs.
+def earlier_outputs(
+    task: Task, parameter: str, digest: str, input_size: int, force: bool
+) -> dict[Path, bool]:
+    """The profile's BR and BD files in the output, and whether each is up to date.
 
     Raises FileError if one of them may not be replaced.
     """
@@ -34,7 +36,9 @@ def earlier_outputs(task: Task, parameter: str, force: bool) -> dict[Path, str]:
         for source in (task.input, task.recipe.source):
             if path.exists() and os.path.exists(source) and os.path.samefile(source, path):
                 raise FileError(f"the output would replace the input {source}; choose another -o")
-        earlier[path] = "" if force else _digest_of(path, parameter)
+        earlier[path] = not force and (
+            bears_digest(path, digest, input_size) or _digest_of(path, parameter) == digest
+        )
     return earlier
 
 

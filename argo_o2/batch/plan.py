@@ -54,7 +54,7 @@ def make_plan(paths: list[Path], request: Request) -> Plan:
     plan = planner.plan
     if planner.refusals and not plan.choices:
         first, *others = planner.refusals
-        more = f" (and {len(others)} more floats)" if others else ""
+        more = f" (and {len(others)} more)" if others else ""
         hint = "; give -c or --slope" * (
             isinstance(first, NoCoefficients) and not request.options.coefficients
         )
@@ -126,7 +126,7 @@ class _Planner:
         for path in files:
             self.settle(path, "skipped", f"no coefficients for this cycle in {source.name}")
         choice = Choice(wmo, source.name, why, {})
-        self.plan.choices.append(choice)
+        refused = len(self.refusals)
         self.plan.warnings += [f"{source.name}: {text}" for text in source.warnings]
         for entry in entries:
             covered = {
@@ -137,11 +137,14 @@ class _Planner:
             try:
                 recipe = make_recipe(source, entry, self.request, self.locator, wmo, directory)
             except (CoefficientError, FileError) as error:
+                self.refusals.append(CoefficientError(f"float {wmo}: {error}"))
                 for path in covered:
                     self.settle(path, "failed", error)
                 continue
             choice.recipes[str(entry.cycles)] = recipe
             self._plan_files(covered, directory, self.request.output / wmo / "profiles", recipe)
+        if choice.recipes or len(self.refusals) == refused:
+            self.plan.choices.append(choice)
 
     def _plan_files(
         self, files: dict[Path, ProfileId], directory: Path, output: Path, recipe: Recipe
@@ -162,9 +165,10 @@ def _doubts(plan: Plan, request: Request) -> list[str]:
     tasks = [item for item in plan.items if isinstance(item, Task)]
     floats = {task.profile.wmo for task in tasks}
     doubts = []
-    if len(floats) > 1 and len({choice.source for choice in plan.choices}) == 1:
-        if len({replace(task.recipe.equation, launch_juld=None) for task in tasks}) == 1:
-            doubts.append(f"the same coefficients are applied to {len(floats)} floats")
+    recipes = [recipe for choice in plan.choices for recipe in choice.recipes.values()]
+    distinct = {(r.source, replace(r.equation, launch_juld=None)) for r in recipes}
+    if len(floats) > 1 and len(distinct) == 1:
+        doubts.append(f"the same coefficients are applied to {len(floats)} floats")
     if len(floats) > 1 and request.policy.marks:
         doubts.append(f"--flag applies to each of {len(floats)} floats")
     used = {mark for task in tasks for mark in task.policy.marks}

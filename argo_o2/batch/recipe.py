@@ -86,7 +86,9 @@ def make_recipe(
     source: Source, entry: Entry, request: Request, locator: Locator, wmo: str, directory: Path
 ) -> Recipe:
     """The recipe of one entry, for the float whose B files are in `directory`."""
-    options, warnings = request.options, []
+    options = request.options
+    warnings: list[str] = []
+    start: float | None
     if entry.drift_from == "cycle":
         start = _cycle_date(ProfileId(wmo, entry.cycles.first, "A"), locator, directory)
     elif entry.drift_from == "date" and entry.equation.drifts:

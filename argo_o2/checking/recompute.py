@@ -143,7 +143,7 @@ def _compare(
     """The expected values, and the levels that no rounding of the coefficients can explain."""
     equation = written.equation
     expected = _values(equation, profile, water)
-    slack = TOLERANCE + np.abs(expected) * np.finfo("f4").eps
+    slack = TOLERANCE + np.abs(expected) * float(np.finfo("f4").eps)
     gain_slack = np.zeros_like(expected)
     for name, size in written.rounding.items():
         nudged = replace(equation, **{name: getattr(equation, name) + size})

@@ -16,7 +16,7 @@ class RangeWarning(UserWarning):
 def floats(values: ArrayLike) -> Floats:
     """Values as float64, with NaN for masked ones."""
     if isinstance(values, np.ma.MaskedArray):
-        return np.asarray(values.astype(np.float64).filled(np.nan))
+        return np.where(np.ma.getmaskarray(values), np.nan, values.data).astype(np.float64)
     return np.asarray(values, dtype=np.float64)
 
 

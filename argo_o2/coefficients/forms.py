@@ -59,9 +59,9 @@ def recognise(text: str, used: frozenset[str]) -> Equation:
     stated |= {"drift"} if "G_DRIFT" in names else set()
     if absent := sorted(used - stated):
         raise UnknownEquation(f"{absent[0].upper()} is not 0, but the equation has no such term")
-    if "incline_t" in used and "PPOX_ADJUSTED" in clauses and "DOXY_ADJUSTED" not in clauses:
-        if not re.search(r"PPOX_DOXY", text, re.IGNORECASE):
-            raise UnknownEquation("DM_FILLER applies INCLINE_T in another way than it records it")
+    # DM_FILLER alone writes a bare PPOX_ADJUSTED, with no step to or from DOXY.
+    if "incline_t" in used and "DOXY" not in text.upper():
+        raise UnknownEquation("DM_FILLER applies INCLINE_T in another way than it records it")
     # A form with terms of its own is still one of ours where those terms are zero.
     for active, after, optode in itertools.product((stated, used), (False, True), (False, True)):
         zeros = {field: 0.0 for field in COEFFICIENT_FIELDS.values() if field not in active}

@@ -11,6 +11,7 @@ from argo_o2.text.numbers import is_number, parse_number
 
 FIT, AICC, COMMENT, EQUATION = "BINFLAG", "AICC", "COMMENT", "EQUATION"
 WMO, LAST_PROFILE, RECOMMENDED, DOUBT = "WMO", "PROFILELASTDATE", "RECOMMENDED", "DOUBT"
+NOTE = "% note:"  # starts a line that is only for people, as `fit` writes it
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,8 @@ def read_fields(lines: list[str]) -> Iterator[Field]:
     paragraph = 0
     for number, line in enumerate(_with_column_names(lines), 1):
         text = line.strip().lstrip("%# \t").rstrip()
+        if line.startswith(NOTE):
+            continue
         if not re.search(r"\w", text):
             paragraph += 1
             continue
@@ -172,7 +175,7 @@ def _tokens(
                     found.append((DOUBT, token[0]))
                 continue
         if key in MEANINGS and re.match(
-            r"[ ,]+\.?\d| *[*/^]| +[-+] *\d|['’]\d", text[token.end() :]
+            r"[ ,]+\.?\d| *[*/^]| +[-+] *\d|['\u2019]\d", text[token.end() :]
         ):
             raise Unclear(line, f"cannot tell where the value of {key} ends")
         gaps.append(gap)

@@ -84,6 +84,8 @@ def tidy(text: str) -> str:
     text = _COLOUR_CODE.sub("", text).replace("\0", "")
     if text.isascii():
         return text
+    # Western words have few accents in a row. More is another script, of which nothing is known.
+    text = re.sub("[\udc80-\udcff]{3,}", "\ufffd", text)
     text = _UNDECODED.sub(lambda m: bytes([ord(m[0]) - 0xDC00]).decode("cp1252", "replace"), text)
     # Not NFKC, which would turn a footnote mark such as ² into one more digit.
     return "".join(map(_plain, unicodedata.normalize("NFC", text))).translate(_PLAIN_DASHES)

@@ -1,18 +1,21 @@
 """The one reader of tables. It streams, and keeps each row's text so that columns can be added."""
 
+import contextlib
 import csv
 import io
 import itertools
 import math
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from argo_o2.chemistry.arrays import Floats
-from argo_o2.errors import TextError
-from argo_o2.text.encoding import tidy
+from argo_o2.errors import TextError, UsageError
+from argo_o2.text.encoding import read_lines, tidy
 from argo_o2.text.numbers import decimal_mark, is_number, parse_number, seven_digits
 
 T = TypeVar("T")
@@ -116,6 +119,14 @@ class Table:
         if proven:
             return ""
         return "," if self.delimiter == ";" and self._has_commas(lines) else "."
+
+    def require(self, column: str, spellings: Iterable[str], option: str = "") -> None:
+        """Refuse a table that lacks a column."""
+        if column not in self.index:
+            raise UsageError(
+                f"{self.name} has no column {next(iter(spellings), column)!r} among "
+                f"{', '.join(filter(None, self.names))}" + f"; see {option}" * bool(option)
+            )
 
     def rows(self) -> Iterator[Row]:
         """Every record below the header."""
@@ -236,3 +247,14 @@ class Table:
         missing = len(self.names) - len(row.cells)
         text = row.text.rsplit(self._joint, -missing)[0] if missing < 0 else row.text
         return text + self._joint * (1 + max(missing, 0))
+
+
+@contextlib.contextmanager
+def open_table(path: Path, columns: Columns) -> Iterator[Table]:
+    """The table in a file, or on standard input for "-"."""
+    with contextlib.ExitStack() as stack:
+        if str(path) == "-":
+            name, stream = "standard input", sys.stdin.buffer
+        else:
+            name, stream = str(path), stack.enter_context(path.open("rb"))
+        yield Table(read_lines(stream, name), name, columns)

@@ -1,6 +1,7 @@
 """One fault in one file."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -43,12 +44,13 @@ class Finding:
         if self.profile is not None:
             place.append(f"profile {self.profile}")
         if self.levels:
-            place.append(f"level{'s' * (len(self.levels) > 1)} {_spans(self.levels)}")
+            place.append(f"level{'s' * (len(self.levels) > 1)} {spans(self.levels)}")
         return f"[{self.rule}] {', '.join(place)}{': ' if place else ''}{self.message}"
 
 
-def _spans(levels: tuple[int, ...]) -> str:
-    runs = itertools.groupby(enumerate(levels), key=lambda pair: pair[1] - pair[0])
-    spans = [[level for _, level in run] for _, run in runs]
-    texts = [f"{s[0]}-{s[-1]}" if len(s) > 1 else str(s[0]) for s in spans[:6]]
-    return ",".join(texts) + (f",... ({len(levels)} in all)" if len(spans) > 6 else "")
+def spans(numbers: Sequence[int]) -> str:
+    """Ascending numbers as "1-4,7", cut short if that is long."""
+    runs = itertools.groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0])
+    groups = [[number for _, number in run] for _, run in runs]
+    texts = [f"{g[0]}-{g[-1]}" if len(g) > 1 else str(g[0]) for g in groups[:8]]
+    return ",".join(texts) + (f",... ({len(numbers)} in all)" if len(groups) > 8 else "")

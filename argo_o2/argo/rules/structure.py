@@ -14,6 +14,7 @@ from argo_o2.argo.rules.finding import Finding
 from argo_o2.errors import FileError
 
 Groups = dict[str, bool]  # each parameter whose variables can be read, and if it has adjusted ones
+Definition = tuple[str, tuple[str, ...]]  # type and dimensions
 
 _DIMENSION = re.compile(r"DATE_TIME|STRING\d+|N_(PROF|PARAM|LEVELS|CALIB|HISTORY|VALUES\d+)")
 _TYPES = {"char": "S1", "int": "i4", "float": "f4", "double": "f8"}
@@ -49,13 +50,21 @@ _FIXED_TABLE = {
     f"float {_HISTORY}": "HISTORY_START_PRES HISTORY_STOP_PRES HISTORY_PREVIOUS_VALUE",
     f"double {_HISTORY}": "HISTORY_PREVIOUS_VALUE",
 }
-_OPTIONAL = {n[:-1] for names in _FIXED_TABLE.values() for n in names.split() if n.endswith("?")}
-_FIXED: dict[str, list[str]] = {}
-for _definition, _names in _FIXED_TABLE.items():
-    for _name in _names.split():
-        _FIXED.setdefault(_name.rstrip("?"), []).append(_definition)
-_TEXTS = [name for name, (first, *_) in _FIXED.items() if re.search("STRING|DATE_TIME", first)]
-_TYPE_NAMES = {np.dtype(code).newbyteorder(o): n for n, code in _TYPES.items() for o in "<>"}
+_TYPE_NAMES = {np.dtype(order + code): name for name, code in _TYPES.items() for order in "<>"}
+
+
+def _by_variable() -> dict[str, list[Definition]]:
+    definitions: dict[str, list[Definition]] = {}
+    for definition, names in _FIXED_TABLE.items():
+        kind, *dimensions = definition.split()
+        for name in names.split():
+            definitions.setdefault(name.rstrip("?"), []).append((kind, tuple(dimensions)))
+    return definitions
+
+
+_FIXED = _by_variable()
+_OPTIONAL = set(re.findall(r"(\w+)\?", " ".join(_FIXED_TABLE.values())))
+_TEXTS = [name for name, ((_, dims), *_) in _FIXED.items() if dims[-1][:2] != "N_"]
 
 _ANY = object()
 _FORMATS = {"_FillValue": 99999, "C_format": _ANY, "FORTRAN_format": _ANY, "resolution": _ANY}
@@ -87,20 +96,23 @@ _OXYGEN: dict[str, dict[str, Any]] = {
 }
 _OXYGEN_NAME = re.compile(rf"({'|'.join(_OXYGEN)})(_?\d)?")
 _LEVELS = ("N_PROF", "N_LEVELS")
+_VALUES, _FLAGS = ("float", _LEVELS), ("char", _LEVELS)
+_GROUP = (_VALUES, _FLAGS, ("char", _LEVELS[:1]), _VALUES, _FLAGS, _VALUES)  # as in _members
 
 
-def _definition_of(file: NcFile, name: str) -> str:
-    return " ".join((_TYPE_NAMES.get(file.dtype(name), "other"), *file.dimensions[name]))
+def _definition_of(file: NcFile, name: str) -> Definition:
+    return _TYPE_NAMES.get(file.types[name], "other"), file.dimensions[name]
 
 
-def _wrong_definition(file: NcFile, name: str, right: str) -> Finding:
-    return Finding("variable-definition", f"is {_definition_of(file, name)}, not {right}", name)
+def _wrong_definition(file: NcFile, name: str, right: Definition) -> Finding:
+    found, wanted = (f"{k}({', '.join(dims)})" for k, dims in (_definition_of(file, name), right))
+    return Finding("variable-definition", f"is {found}, not {wanted}", name)
 
 
 def fixed_variables(file: NcFile) -> Iterator[Finding]:
     """The variables that every B file has are there, each with its type and dimensions."""
     for name, definitions in _FIXED.items():
-        if name not in file:
+        if name not in file.dimensions:
             if name not in _OPTIONAL:
                 yield Finding("missing-variable", "is missing", name)
         elif _definition_of(file, name) not in definitions:
@@ -119,7 +131,7 @@ def parameter_groups(b: BFile) -> tuple[Groups, list[Finding]]:
     parameters = {name: None for names in b.stations for name in names if name not in ("", "PRES")}
     parameters |= {n: None for n in others if f"{n}_QC" in file and not n.endswith("_ADJUSTED")}
     groups: Groups = {}
-    known = set()
+    known: set[str] = set()
     for parameter in parameters:
         raw, adjusted = _members(parameter)
         known.update(raw, adjusted)
@@ -153,21 +165,15 @@ def _members(parameter: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
 
 
 def _group_faults(file: NcFile, members: tuple[str, ...], oxygen: bool) -> Iterator[Finding]:
-    for name in members:
-        dimensions = file.dimensions.get(name)
-        if dimensions is None:
+    """Other parameters than oxygen may be of any numeric type, and may be spectra."""
+    for name, right in zip(members, _GROUP, strict=False):
+        if name not in file.dimensions:
             yield Finding("parameter-group", f"is missing beside {members[0]}", name)
-        elif name.endswith("_QC"):
-            right = _LEVELS[:1] if name == members[2] else _LEVELS
-            if dimensions != right or file.dtype(name) != "S1":
-                yield _wrong_definition(file, name, " ".join(("char", *right)))
-        elif (
-            dimensions[:2] != _LEVELS
-            or file.dtype(name) == "S1"
-            or (oxygen and _definition_of(file, name) != "float N_PROF N_LEVELS")
-        ):
-            yield _wrong_definition(file, name, "float N_PROF N_LEVELS")
-        else:
+            continue
+        kind, dimensions = found = _definition_of(file, name)
+        if found != right and (oxygen or "char" in (kind, right[0]) or dimensions[:2] != _LEVELS):
+            yield _wrong_definition(file, name, right)
+        elif kind != "char":
             try:
                 file.fill(name)
             except FileError:
@@ -183,7 +189,14 @@ def _attribute_faults(
         "_FillValue": b" ",
     }
     error = {"long_name": _ERROR_NAME, "units": value["units"]} | _FORMATS
-    wanted = (value | _FORMATS, _FLAG, grade, value | _FORMATS, _FLAG, error)
+    wanted: tuple[dict[str, Any], ...] = (
+        value | _FORMATS,
+        _FLAG,
+        grade,
+        value | _FORMATS,
+        _FLAG,
+        error,
+    )
     for name, attributes in zip(members, wanted, strict=False):
         found = file.attributes(name) if name in file else attributes
         for key, right in attributes.items():

@@ -161,7 +161,7 @@ def _present(file: NcFile, name: str) -> Mask:
 
 
 def _unlisted(parameter: str, listed: list[int], present: Mask) -> Iterator[Finding]:
-    for profile, has_data in enumerate(present.any(axis=1).tolist()):
+    for profile, has_data in enumerate(np.asarray(present.any(axis=1))):
         if has_data and profile not in listed:
             message = "has data, but STATION_PARAMETERS does not list it"
             yield Finding("unlisted-data", message, parameter, profile, _levels(present[profile]))

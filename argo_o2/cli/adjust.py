@@ -1,0 +1,130 @@
+"""argo-o2 adjust."""
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+import click
+
+from argo_o2.cli.base import Number, choice, section, switch, value
+from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, JOBS, PATH, gather_paths
+from argo_o2.cli.settings import ConfiguredCommand, keep_nearest
+from argo_o2.cli.terminal import progress
+from argo_o2.errors import CoefficientError, UsageError
+from argo_o2.extras import require_extra
+
+_EXAMPLES = """\b
+Examples:
+  argo-o2 adjust 3902131/                    # with the summary file in that directory
+  argo-o2 adjust dac/ -c summaries/ --quiet  # every float that has coefficients
+  argo-o2 adjust 3902131/ --slope 1.0239 --error 3% --flag 1D=4 --flag 20:0-50=3
+  argo-o2 adjust 3902131/ -c BD3902131_036.nc --mode A --cycles 37-
+
+Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written."""
+
+
+@click.command(cls=ConfiguredCommand, usage_errors=(UsageError, CoefficientError), epilog=_EXAMPLES)
+@click.argument("paths", metavar="PATH...", nargs=-1, type=PATH)
+@section(
+    "Coefficients",
+    value(
+        "-c --coefficients",
+        "FILE|DIR",
+        "A summary, table, SAGE-O2 list or adjusted B file, or a directory to search. "
+        "Default: each float's own directory.",
+        type=PATH,
+    ),
+    value("--fit", "N", "Use this binflag, not the recommended one.", type=click.IntRange(0)),
+    value("--slope", "X", "SLOPE, instead of a file.", type=Number()),
+    value("--drift", "X", "DRIFT, in % per year.", type=Number()),
+    value("--incline-t", "X", "INCLINE_T, per degree C.", type=Number()),
+    value("--offset", "X", "OFFSET, in mbar.", type=Number()),
+    value("--launch-date", "DATE", "Start of the drift. Default: from the meta file."),
+    switch("--allow-implausible", "Accept a gain outside 0.5 to 2."),
+)
+@section(
+    "Inputs",
+    value("--cycles", "LIST", "Only these cycles, such as 1-40,52,90-."),
+    value("--parameter", "NAME", "DOXY_2 to DOXY_4 for another optode.", default="DOXY"),
+    CORE_DIR,
+    *FILES_FROM,
+)
+@section(
+    "Method",
+    choice("--mode", "D|A", "Delayed mode, or real-time adjusted.", default="D"),
+    choice("--temperature", "ctd|optode", "Whose temperature is TEMP. Default: ctd."),
+    switch("--optode-pressure", "Convert with the Coriolis DAC's optode pressure factor."),
+    value("--error", "MBAR|N%", "Error of the result. Default: the source's, else 10 mbar."),
+    value("--error-growth", "MBAR", "Add this per year after --error-since.", type=Number()),
+    value("--error-since", "DATE", "When the error starts to grow."),
+)
+@section(
+    "Flags",
+    choice("--qc", "1|2|3", "Flag of a level with nothing against it.", default="1"),
+    choice("--bad-salinity", "3|4", "Flag where the salinity is bad.", default="3"),
+    value(
+        "--flag",
+        "CYCLES[:TOP-BOTTOM]=FLAG",
+        "Mark cycles, or a range of dbar in them, as 2, 3 or 4. May be repeated.",
+        multiple=True,
+    ),
+    switch("--reset-flags", "Forget the flags of an earlier delayed-mode adjustment."),
+    switch("--reflag-raw", "Turn raw flags 0, 1 and 2 into 3."),
+)
+@section(
+    "Record",
+    value("--operator", "NAME", "The delayed-mode operator."),
+    value("--affiliation", "TEXT", "The operator's institute."),
+    value("--orcid", "ID", "The operator's ORCID iD."),
+    value("--institution", "CODE", "For the history. Default: the file's DATA_CENTRE."),
+    value("--comment", "TEXT", "Your own words for the calibration comment."),
+    switch("--replace-calibration", "Overwrite an earlier delayed-mode record."),
+)
+@section(
+    "Output",
+    value("-o --output", "DIR", "Write DIR/<wmo>/profiles/.", type=PATH, default="adjusted"),
+    switch("--force", "Redo every file, and replace files that argo-o2 did not write."),
+    switch("--dry-run", "Do everything but write the output."),
+    switch("--report", "Also write DIR/<wmo>/<wmo>_report.html."),
+    switch("--json as_json", "Print one JSON object per input."),
+    switch("--print0", "End each printed path with NUL."),
+    switch("-q --quiet", "Be silent unless something fails."),
+    value("--log-file", "FILE", "Append a dated line for everything that happens.", type=PATH),
+    JOBS,
+)
+@click.pass_context
+def adjust(ctx: click.Context, /, paths: tuple[Path, ...], **values: Any) -> None:
+    """Apply oxygen coefficients to B-profile files.
+
+    PATH is a B file, a float's directory, or any tree above. Inputs are never changed, and a
+    second run redoes only what has changed.
+    """
+    from argo_o2.batch.options import Options, Request
+    from argo_o2.batch.plan import make_plan
+    from argo_o2.batch.run import run_plan
+    from argo_o2.cli.narrator import Narrator
+
+    keep_nearest(ctx, values, ("coefficients", "fit"), ("slope", "drift", "incline_t", "offset"))
+    keep_nearest(ctx, values, ("as_json",), ("print0",))
+    inputs = gather_paths(paths, values.pop("files_from"), values.pop("null"))
+    if wants_reports := values.pop("report"):
+        require_extra("report")
+    manner = {name: values.pop(name) for name in ("as_json", "print0", "quiet", "log_file")}
+    with Narrator(**manner) as narrator:
+        request = Request(Options(**values))
+        plan = make_plan(inputs, request)
+        narrator.begin(plan)
+        with (
+            progress("Adjusting", len(plan.items), narrator.wants_bar) as advance,
+            contextlib.closing(run_plan(plan, request)) as results,
+        ):
+            for result in results:
+                narrator.tell(result)
+                advance()
+        if wants_reports and not request.options.dry_run:
+            from argo_o2.report.page import write_run_reports
+
+            for path, error in write_run_reports(plan, request, narrator.changed_floats):
+                narrator.tell_report(path, error)
+        narrator.end(request)
+    ctx.exit(1 if narrator.failed else 0)

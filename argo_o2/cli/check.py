@@ -1,0 +1,84 @@
+"""argo-o2 check."""
+
+import contextlib
+import sys
+from collections import Counter
+from pathlib import Path
+
+import click
+
+from argo_o2.cli.base import section, switch
+from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, JOBS, PATH, gather_paths
+from argo_o2.cli.settings import ConfiguredCommand
+from argo_o2.cli.terminal import emit, emit_json, plural, progress, say
+
+_EXAMPLES = """\b
+Examples:
+  argo-o2 check dac/coriolis/3902131
+  argo-o2 check adjusted --core-dir dac --json
+
+Exit status: 0 no errors, 1 some file has an error, 2 wrong usage."""
+
+
+@click.command(cls=ConfiguredCommand, shared=("core-dir", "jobs"), epilog=_EXAMPLES)
+@click.argument("paths", metavar="PATH...", nargs=-1, type=PATH)
+@section("Inputs", CORE_DIR, *FILES_FROM)
+@section(
+    "Output",
+    switch("--json as_json", "Print one JSON object per file."),
+    switch("-q --quiet", "Print only errors."),
+    JOBS,
+)
+@click.pass_context
+def check(
+    ctx: click.Context,
+    paths: tuple[Path, ...],
+    core_dir: Path | None,
+    files_from: Path | None,
+    null: bool,
+    as_json: bool,
+    quiet: bool,
+    jobs: int | None,
+) -> None:
+    """Check B files against the GDAC's rules and their own record.
+
+    DOXY_ADJUSTED is recomputed from the raw values and the recorded equation. What cannot be
+    recomputed is reported as not verified. Profiles and levels count from 0.
+    """
+    from argo_o2.argo.finding import Locator, find_b_files
+    from argo_o2.checking.files import check_files
+    from argo_o2.checking.recompute import NOTHING_ADJUSTED
+
+    files = find_b_files(gather_paths(paths, files_from, null))
+    totals: Counter[str] = Counter()
+    # On a terminal the bar must see every line, to draw itself below them.
+    show = say if sys.stdout.isatty() and sys.stderr.isatty() else emit
+    with (
+        progress("Checking", len(files), not quiet and not (as_json and show is say)) as advance,
+        contextlib.closing(check_files(files, Locator(core_dir), jobs)) as results,
+    ):
+        for result in results:
+            reason = result.not_verified_reason
+            state = (
+                reason if reason == NOTHING_ADJUSTED else "not verified" if reason else "verified"
+            )
+            totals.update(
+                {state: 1, "errors": len(result.errors), "warnings": len(result.warnings)}
+            )
+            lines = [f"error: {finding}" for finding in result.errors]
+            if not quiet:
+                lines += [f"warning: {finding}" for finding in result.warnings]
+                lines += [f"not verified: {reason}"] if state == "not verified" else []
+            if as_json:
+                emit_json(result.to_dict())
+            elif lines:
+                show("\n".join(f"{result.file}: {line}" for line in lines))
+            advance()
+    if not quiet:
+        say(
+            f"{plural(len(files), 'file')}: {plural(totals['errors'], 'error')}, "
+            f"{plural(totals['warnings'], 'warning')}. Values: {totals['verified']} verified, "
+            f"{totals['not verified']} not verified, "
+            f"{totals[NOTHING_ADJUSTED]} with {NOTHING_ADJUSTED}."
+        )
+    ctx.exit(1 if totals["errors"] else 0)

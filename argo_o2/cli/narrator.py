@@ -1,0 +1,148 @@
+"""Tell a run of `adjust` to a person, a pipe and a log."""
+
+import statistics
+import sys
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Self
+
+from argo_o2.batch.options import Request
+from argo_o2.batch.plan import Plan
+from argo_o2.batch.result import AdjustResult
+from argo_o2.cli.terminal import emit, emit_json, plural, print_table, say
+from argo_o2.errors import UsageError, describe
+
+_STATUSES = ("written", "unchanged", "skipped", "failed")
+
+
+@dataclass
+class _Tally:
+    files: Counter[str] = field(default_factory=Counter)
+    flags: Counter[str] = field(default_factory=Counter)
+    gains: list[float] = field(default_factory=list)
+    changes: list[float] = field(default_factory=list)
+
+    def add(self, result: AdjustResult) -> None:
+        self.files[result.status] += 1
+        self.flags.update(result.counts["flags"] if result.counts else {})
+        if result.gain_min is not None and result.gain_max is not None:
+            self.gains = [min([*self.gains, result.gain_min]), max([*self.gains, result.gain_max])]
+        if result.median_change is not None:
+            self.changes.append(result.median_change)
+
+    def cells(self) -> list[str]:
+        return [
+            *(str(self.files[status]) for status in _STATUSES),
+            "-".join(dict.fromkeys(f"{gain:.4f}" for gain in self.gains)),
+            f"{statistics.median(self.changes):+.2f}" if self.changes else "",
+            "/".join(str(self.flags[flag]) for flag in "1234") if self.flags else "",
+        ]
+
+
+class Narrator:
+    """Failures are always told. Each warning is told once per float."""
+
+    def __init__(self, as_json: bool, print0: bool, quiet: bool, log_file: Path | None) -> None:
+        if as_json and print0:
+            raise UsageError("--json and --print0 cannot share stdout; give one")
+        self._json, self._quiet = as_json, quiet
+        self._path_end = b"\0" if print0 else None if quiet or sys.stdout.isatty() else b"\n"
+        self._at_terminal = sys.stderr.isatty() and not quiet
+        self.wants_bar = not quiet and not (as_json and sys.stdout.isatty())
+        self.failed = False
+        self._floats: dict[str, _Tally] = defaultdict(_Tally)
+        self._skips: Counter[str] = Counter()
+        self._warned: set[tuple[str | None, str]] = set()
+        try:
+            # Unbuffered appends keep the lines of several processes apart.
+            self._log_file = log_file.open("ab", buffering=0) if log_file else None
+        except OSError as error:
+            raise UsageError(f"--log-file {describe(error)}") from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if error:
+            self._log(f"error: {describe(error)}" if isinstance(error, Exception) else "stopped")
+        if self._log_file:
+            self._log_file.close()
+
+    @property
+    def changed_floats(self) -> set[str]:
+        """The floats of which a file was written."""
+        return {wmo for wmo, tally in self._floats.items() if tally.files["written"]}
+
+    def _log(self, text: str) -> None:
+        if self._log_file:
+            line = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {' '.join(text.splitlines())}\n"
+            try:
+                self._log_file.write(line.encode("utf-8", "backslashreplace"))
+            except OSError as error:
+                self._log_file, self.failed = None, True
+                say(f"error: the log file cannot be written: {error.strerror}")
+
+    def _note(self, text: str, shown: bool = True) -> None:
+        self._log(text)
+        if shown and not self._quiet:
+            say(text)
+
+    def _fail(self, text: str) -> None:
+        self.failed = True
+        self._log(f"failed: {text}")
+        say(f"failed: {text}")
+
+    def begin(self, plan: Plan) -> None:
+        """Say which coefficients each float gets, and why."""
+        for choice in plan.choices:
+            why = f"{choice.why}, in" if choice.why else "coefficients from"
+            self._note(f"{choice.wmo}: {why} {choice.source}", self._at_terminal)
+            for cycles, recipe in choice.recipes.items():
+                scope = "" if cycles == "0-" else f"cycles {cycles}: "
+                self._note(f"  {scope}{recipe.equation.coefficient_text()}", self._at_terminal)
+        for text in dict.fromkeys(plan.warnings):
+            self._note(f"warning: {text}")
+
+    def tell(self, result: AdjustResult) -> None:
+        """Tell what became of one input."""
+        self._floats[result.wmo or "other"].add(result)
+        if result.status == "failed":
+            self._fail(f"{result.input}: {result.reason}")
+        elif result.status == "skipped":
+            self._skips[str(result.reason)] += 1
+            self._log(f"skipped: {result.input}: {result.reason}")
+        else:
+            self._log(f"{result.status}{' (dry run)' * result.dry_run}: {result.output}")
+        for text in result.warnings:
+            kind = (result.wmo, text.partition(", profile")[0])
+            self._note(f"warning: {result.input.name}: {text}", kind not in self._warned)
+            self._warned.add(kind)
+        if self._json:
+            emit_json(result.to_dict())
+        elif self._path_end and result.status == "written" and result.output:
+            emit(result.output, self._path_end)
+
+    def tell_report(self, path: Path, error: Exception | None) -> None:
+        """Tell of one float's report."""
+        if error:
+            self._fail(f"{path}: {describe(error)}")
+        else:
+            self._note(f"report: {path}")
+
+    def end(self, request: Request) -> None:
+        """Sum the run up."""
+        if self._at_terminal and self._floats:
+            say("")
+            headings = ("float", *_STATUSES, "gain", "change\nµmol/kg", "flags\n1/2/3/4")
+            print_table(headings, ([wmo, *tally.cells()] for wmo, tally in self._floats.items()))
+            say("")
+        for reason, count in self._skips.items():
+            self._note(f"skipped {plural(count, 'file')}: {reason}")
+        total = sum((tally.files for tally in self._floats.values()), Counter[str]())
+        counts = ", ".join(f"{total[status]} {status}" for status in _STATUSES)
+        if request.options.dry_run:
+            self._note(f"Dry run, so nothing was written. A real run would give: {counts}")
+        else:
+            self._note(f"{counts}; output in {request.output}")

@@ -1,0 +1,120 @@
+"""Commands that add computed columns to a table, and leave the rest of it as it was."""
+
+import contextlib
+import itertools
+import shutil
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from argo_o2.chemistry.arrays import Floats, RangeWarning
+from argo_o2.cli.terminal import plural, say
+from argo_o2.errors import UsageError
+from argo_o2.text.encoding import is_legacy
+from argo_o2.text.numbers import is_number, parse_number
+from argo_o2.text.table import Columns, Row, Table, column_key, open_table
+
+_CHUNK = 10_000  # rows
+Values = dict[str, Floats]
+Formula = Callable[[Values], Mapping[str, Floats]]
+
+
+@contextlib.contextmanager
+def range_warnings() -> Iterator[None]:
+    """Tell each range warning once, at the end. The callers look for impossible results."""
+    with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
+        warnings.simplefilter("default", RangeWarning)
+        yield
+    for text in dict.fromkeys(str(warning.message) for warning in caught):
+        say(f"warning: {text}")
+
+
+def constant(name: str, text: str) -> Floats:
+    """An option's number."""
+    try:
+        return np.asarray(parse_number(text, marks="."))
+    except ValueError as error:
+        raise UsageError(f"--{name.replace('_', '-')}: {error}") from None
+
+
+class Calculation:
+    """A table with a formula's inputs, each an option's number, a named column or its usual one."""
+
+    def __init__(self, table: Table, constants: Values, inputs: Sequence[str]) -> None:
+        self.table, self._constants = table, constants
+        self.columns = [name for name in inputs if name in table.index]
+        self.empty = 0
+
+    @classmethod
+    @contextlib.contextmanager
+    def open(
+        cls,
+        path: Path,
+        usual: Columns,
+        options: Mapping[str, str | None],
+        optional: Sequence[str] = (),
+        labels: Columns | None = None,
+    ) -> Iterator["Calculation"]:
+        """Find each input of `usual`. `labels` are further columns that the caller will read."""
+        given = {name: text for name in usual if (text := options.get(name)) is not None}
+        constants = {name: constant(name, text) for name, text in given.items() if is_number(text)}
+        named = {name: (text,) for name, text in given.items() if name not in constants}
+        taken = {column_key(text) for (text,) in named.values()}
+        columns = {
+            name: named.get(name) or [s for s in spellings if column_key(s) not in taken]
+            for name, spellings in usual.items()
+            if name not in constants
+        }
+        with open_table(path, {**(labels or {}), **columns}) as table:
+            for name, spellings in columns.items():
+                if name in named or name not in optional:
+                    table.require(name, spellings, f"--{name.replace('_', '-')}")
+            yield cls(table, constants, list(columns))
+
+    def chunks(
+        self, formula: Formula, dispensable: Sequence[str] = ()
+    ) -> Iterator[tuple[list[Row], list[Row], Values]]:
+        """Records, the rows among them with data, and their results (NaN for lack of an input)."""
+        records = self.table.rows()
+        while chunk := list(itertools.islice(records, _CHUNK)):
+            rows = [row for row in chunk if row.cells]
+            values = {name: self.table.numbers(rows, name) for name in self.columns}
+            lacking = np.zeros(len(rows), bool)
+            for name in values.keys() - dispensable:
+                lacking |= np.isnan(values[name])
+            self.empty += int(lacking.sum())
+            results = {}
+            for name, result in formula(self._constants | values).items():
+                results[name] = np.where(lacking, np.nan, result)
+                for at in np.flatnonzero(~lacking & ~np.isfinite(results[name]))[:1]:
+                    raise self.table.error(rows[at], name, "these inputs give no possible result")
+            yield chunk, rows, results
+
+    def print_with(
+        self, names: Sequence[str], chunks: Iterator[tuple[list[Row], list[Row], Values]]
+    ) -> None:
+        """Print the table with the results as new columns: all of it, or on an error none."""
+        table = self.table
+        for name in names:
+            if column_key(name) in map(column_key, table.names):
+                raise UsageError(f"{table.name} already has a column {name!r}; rename one")
+        legacy = False
+        with tempfile.SpooledTemporaryFile(2**22) as spool:
+            texts = (table.extended(rows, results) for rows, _, results in chunks)
+            for text in itertools.chain([table.heading(names)], texts):
+                legacy = legacy or is_legacy(text)
+                spool.write(text.encode("utf-8", "surrogateescape"))
+            spool.seek(0)
+            shutil.copyfileobj(spool, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+        if legacy:
+            say(f"warning: the encoding of {table.name} is not UTF-8; its text is copied as it was")
+
+    def tell_empty(self) -> None:
+        """Count the rows without a result."""
+        if self.empty:
+            say(f"{plural(self.empty, 'row')} left empty, for an empty cell, 99999 or -999")

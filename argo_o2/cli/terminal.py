@@ -1,0 +1,97 @@
+"""Results to stdout, and everything for people to stderr. Users' text is never markup."""
+
+import contextlib
+import json
+import os
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def _printable(text: str) -> str:
+    return _CONTROL.sub("?", text).encode("utf-8", "backslashreplace").decode()
+
+
+def say(text: str) -> None:
+    """Tell a person something."""
+    print(_printable(text), file=sys.stderr, flush=True)
+
+
+def emit(text: str | os.PathLike[str], end: bytes = b"\n") -> None:
+    """Print a result in one write, so that processes that share a pipe do not mix their lines."""
+    data = text.encode("utf-8", "surrogateescape") if isinstance(text, str) else os.fsencode(text)
+    sys.stdout.buffer.write(data + end)
+    sys.stdout.buffer.flush()
+
+
+def emit_json(record: dict[str, Any]) -> None:
+    """Print one line of JSON."""
+    emit(json.dumps(record, allow_nan=False))
+
+
+def plural(count: int, noun: str) -> str:
+    """ "1 file" or "2 files"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], results: bool = False
+) -> None:
+    """A ruled table on a terminal, and aligned text elsewhere. On stdout if it holds `results`."""
+    stream = sys.stdout if results else sys.stderr
+    cells = [[_printable(cell) for cell in row] for row in rows]
+    lines = [[heading.replace("\n", " ") for heading in headings], *cells]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    if not stream.isatty():
+        for line in lines:
+            (emit if results else say)("  ".join(map(str.ljust, line, widths)).rstrip())
+        return
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    console = Console(file=stream, markup=False, highlight=False, emoji=False)
+    roomy = sum(widths) + 3 * len(widths) <= console.width
+    table = Table(box=box.SIMPLE_HEAD, padding=(0, int(roomy)), pad_edge=False, show_edge=False)
+    for heading in headings:
+        table.add_column(heading, justify="right" if table.columns else "left", overflow="fold")
+    for row in cells:
+        table.add_row(*row)
+    console.print(table)
+
+
+@contextlib.contextmanager
+def progress(label: str, total: int, wanted: bool = True) -> Iterator[Callable[[], None]]:
+    """A function that advances a bar, which is drawn only on a terminal."""
+    if not (wanted and sys.stderr.isatty()):
+        yield lambda: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    # No refreshing thread: workers are forked while the bar is up.
+    bar = Progress(
+        label,
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(),
+        console=Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True),
+        auto_refresh=False,
+        transient=True,
+        redirect_stdout=False,
+    )
+    task, drawn = bar.add_task(label, total=total), 0.0
+
+    def advance() -> None:
+        nonlocal drawn
+        bar.advance(task)
+        if time.monotonic() - drawn > 0.1:
+            drawn = time.monotonic()
+            bar.refresh()
+
+    with bar:
+        yield advance
