@@ -1,0 +1,38 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from support import SAMPLE
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=150
+)
+settings.load_profile("seeded")
+
+# Resolved now, because every test runs in a directory of its own.
+_REAL = Path(name).resolve() if (name := os.environ.get("ARGO_O2_TEST_DATA")) else None
+
+
+@pytest.fixture(autouse=True)
+def clean_surroundings(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+    for name in [name for name in os.environ if name.startswith("ARGO_O2_")]:
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session")
+def real():
+    """The folder of real Argo files."""
+    if _REAL is None:
+        pytest.skip("ARGO_O2_TEST_DATA is not set")
+    return _REAL
+
+
+@pytest.fixture
+def float_dir(tmp_path):
+    """A copy of the sample float that a test may spoil."""
+    return Path(shutil.copytree(SAMPLE, tmp_path / "dac" / SAMPLE.name))

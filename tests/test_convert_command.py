@@ -1,0 +1,112 @@
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from support import cli
+
+TO_MOLAR = ("convert", "--from", "mL/L", "--to", "umol/L")
+TO_MBAR = ("convert", "--from", "umol/kg", "--to", "mbar")
+
+
+def test_prints_the_bare_number_to_seven_digits():
+    assert cli(*TO_MOLAR, "6.315").stdout == "282.0254\n"
+    result = cli(*TO_MBAR, 200, "--temp", 10, "--psal", 35, "--lon", -30, "--lat", 20)
+    assert float(result.stdout) == approx(200 / 1.309461, rel=5e-7)
+
+
+@pytest.mark.parametrize("value", ["-0.5", "-.5", "-5e-1", "−0.5"])
+def test_negative_values_are_arguments(value):
+    assert cli(*TO_MOLAR, value).stdout == "-22.3298\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((*TO_MBAR, 200, "--temp", 10), "needs --psal"),
+        ((*TO_MBAR, 200, "--temp", 10, "--psal", -3), "no possible result"),
+        ((*TO_MBAR, 200, "--temp", 10, "--psal", 35, "--lon", 3), "go together"),
+        ((*TO_MBAR, 200, "--temp", 10, "--psal", 35, "--preset-salinity", 0), "must be in"),
+        ((*TO_MOLAR, "nan"), "not a number"),
+        ((*TO_MOLAR, "1,500"), "thousands"),
+        ((*TO_MOLAR, 1, "--tmep", 3), "--tmep"),
+        (TO_MOLAR, "one VALUE"),
+    ],
+)
+def test_wrong_usage(arguments, message):
+    result = cli(*arguments)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+
+
+def test_saturation_states_its_reference_and_ranges_warn():
+    arguments = ("convert", 200, "--from", "uM", "--to", "%", "--psal", 35, "--temp")
+    assert "relative to 1 atm" in cli(*arguments, 10).stderr
+    assert "980 mbar" in cli(*arguments, 10, "--air-pressure", 980).stderr
+    assert "warning: temperature" in cli(*arguments, 45).stderr
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ('id,doxy,note\n007,1,"a, ""b"""\n', 'id,doxy,note,o2_umol_l\n007,1,"a, ""b""",44.6596\n'),
+        ("id\tO2\r\n=1+1\t2\r\n", "id\tO2\to2_umol_l\n=1+1\t2\t89.3192\n"),
+        ("Cast 3\n\nid;doxy\na;0,5\n", "Cast 3\n\nid;doxy;o2_umol_l\na;0,5;22,3298\n"),
+        ("id  doxy\na   1\nb   -999\n", 'id  doxy o2_umol_l\na   1 44.6596\nb   -999 ""\n'),
+        ("doxy\n1\n", "doxy,o2_umol_l\n1,44.6596\n"),
+        ("doxy,note\n1\n2,x,,\n", "doxy,note,o2_umol_l\n1,,44.6596\n2,x,89.3192\n"),
+        ('doxy,note\n1,"two\nlines"\n', 'doxy,note,o2_umol_l\n1,"two\nlines",44.6596\n'),
+        ('id,doxy\na,"0,5"\n', 'id,doxy,o2_umol_l\na,"0,5","22,3298"\n'),
+    ],
+)
+def test_a_table_gains_a_column_and_keeps_the_rest(table, expected):
+    assert cli(*TO_MOLAR, "--table", "-", input=table).stdout == expected
+
+
+def test_text_in_a_legacy_encoding_is_copied_byte_for_byte():
+    result = cli(*TO_MOLAR, "--table", "-", input="doxy,ship\n1,Витязь\n".encode("cp1251"))
+    assert result.stdout_bytes.decode("cp1251").splitlines()[1] == "1,Витязь,44.6596"
+    assert "not UTF-8" in result.stderr
+
+
+def test_inputs_are_numbers_or_columns():
+    table = "T090,Pressure (dbar),O,temp\n2,2000,1.191629,30\n"
+    options = ("--column", "O", "--temp", "T090", "--psal", 34.7, "--lon", -30, "--lat", 20)
+    result = cli(*TO_MBAR, "--table", "-", *options, "--name", "p", input=table)
+    assert float(result.stdout.split(",")[-1]) == approx(1, rel=1e-6)
+
+
+def test_empty_and_fill_cells_give_empty_results_and_a_count():
+    table = "doxy,temp,psal\n,10,35\n200,99999,35\n200,10,-999.0\n200,10,35\n"
+    result = cli(*TO_MBAR, "--table", "-", input=table)
+    assert [line.endswith(",") for line in result.stdout.splitlines()[1:]] == [True] * 3 + [False]
+    assert "3 rows left empty" in result.stderr
+
+
+@pytest.mark.parametrize("cell", ["abc", "NaN", "inf", "#N/A", "1_0", "<2", '"1,234.5"'])
+def test_a_bad_cell_is_named_and_nothing_is_printed(cell):
+    Path("t.csv").write_text("id,doxy\n" + "a,1.5\n" * 12_000 + f"b,{cell}\n")
+    result = cli(*TO_MOLAR, "--table", "t.csv")
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert "t.csv, line 12002, column doxy" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("doxy,temp\n1,2\n", "no column 'psal'"),
+        ("doxy,temp (F),psal\n1,50,35\n", "no column 'temp'"),
+        ("doxy,temp,psal,o2_mbar\n1,2,35,4\n", "already has"),
+        ("doxy,temp,TEMP,psal\n1,2,3,35\n", "both mean"),
+        ("doxy,temp,psal\n200,10,5,35\n", "4 cells under 3"),
+        ("doxy,temp,psal\numol/kg,C,psu\n200,10,35\n", "units"),
+        ('doxy,temp,psal,note\n200,10,35,"open\n200,10,35,x\n', "never closed"),
+        ("doxy\ttemp\tpsal\n1,200\t10.5\t35\n", "thousands"),
+        ("id,doxy,temp,psal\na,200,10,35\nTotal,200,10,35\n", "totals"),
+        ("", "empty"),
+    ],
+)
+def test_tables_that_could_be_misread_are_refused(table, message):
+    result = cli(*TO_MBAR, "--table", "-", input=table)
+    assert result.exit_code and not result.stdout
+    assert message in result.stderr

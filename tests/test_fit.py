@@ -1,0 +1,292 @@
+"""Each method against a known truth, on a float that crosses the date line and three new years."""
+
+import shutil
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import gsw
+import numpy as np
+import pytest
+from pytest import approx
+
+import argo_format
+import argo_o2
+import grid_files
+import make_sample
+import ocean
+from support import ROOT, SAMPLE, cli, core_of, make_station, opened, put, read, records
+
+TRUTH = make_sample.Float(
+    cycles=36,
+    days=31,
+    slope=1.08,
+    drift=0.7,
+    incline_t=-0.0012,
+    carry_over=0.25,
+    start=(174.3, 36.0),
+    step=(0.33, -0.1),
+)
+STEADY = replace(TRUTH, drift=0.0)
+TERMS = ("slope", "drift", "incline_t", "carry_over")
+TRIALS = 200
+
+
+@pytest.fixture(scope="module")
+def world(tmp_path_factory):
+    root = tmp_path_factory.mktemp("world")
+    span = (TRUTH.launch - 10, TRUTH.juld(TRUTH.cycles) + 10)
+    grid_files.write_ncep(root / "ncep", *span)
+    grid_files.write_era5(root / "era5" / "all.nc", *span)
+    grid_files.write_era5(root / "old-era5" / "all.nc", *span, old=True)
+    grid_files.write_woa(root / "woa")
+    make_sample.write_float(root, TRUTH, np.random.default_rng(0))
+    return root
+
+
+def air_of(product):
+    def air(juld, lon, lat, sst, sss):
+        temp, sea = grid_files.air_temp(juld, lon, lat), ocean.vapour(sst, sss)
+        aloft, height = ocean.vapour(temp - 4, 0), 2
+        if product == "ncep":
+            aloft, height = ocean.vapour(temp, 0) * grid_files.humidity(juld, lon, lat) / 100, 10
+        vapour = sea + (aloft - sea) * np.log(0.2 / 1e-4) / np.log(height / 1e-4)
+        return 0.20946 * (grid_files.pressure(juld, lon, lat) - vapour)
+
+    return air
+
+
+def in_air(world, spec, rng, product="ncep", noise=0.3, outliers=(4, 17, 30)):
+    """A float that has only its meta and trajectory files."""
+    columns = make_sample.surface_samples(spec, rng, air_of(product), noise)
+    wild = np.isin(columns["CYCLE_NUMBER"], outliers) & (columns["MEASUREMENT_CODE"] == 711)
+    columns["PPOX_DOXY"][wild] += 6
+    path = Path("float/9900001_BRtraj.nc")
+    if path.exists():
+        put(path, "PPOX_DOXY", ..., np.nan_to_num(columns["PPOX_DOXY"], nan=99999))
+    else:
+        path.parent.mkdir()
+        shutil.copy(world / "9900001/9900001_meta.nc", "float")
+        argo_format.write_trajectory(path, spec.wmo, "20250501000000", columns)
+    return path.parent
+
+
+def atlas_saturation(juld, lon, lat):
+    months = [(year, month) for year in range(2021, 2027) for month in range(1, 13)]
+    edges = [
+        (datetime(y, m, 1, tzinfo=make_sample.UTC) - make_sample.EPOCH) / timedelta(1)
+        for y, m in months
+    ]
+    values = [grid_files.saturation(month, lon, lat) for _, month in months[:-1]]
+    return np.interp(juld, np.convolve(edges, [0.5, 0.5], "valid"), values)
+
+
+def at_surface(world, spec, rng, noise=0.15, outliers=(4, 17, 30)):
+    """The float, with the saturation of the atlas in its top 25 m."""
+    if not Path("float").exists():
+        shutil.copytree(world / "9900001", "float")
+    for cycle in range(1, spec.cycles + 1):
+        juld, place = spec.juld(cycle), spec.position(cycle)
+        with opened(f"float/profiles/BR9900001_{cycle:03}.nc", "a") as file:
+            there = (pres := file["PRES"][:]) <= 25
+            temp, psal, _ = ocean.water(juld, pres[there])
+            share = atlas_saturation(juld, *place) + rng.normal(0, noise) + 5 * (cycle in outliers)
+            doxy = file["DOXY"][:]
+            doxy[there] = share / 100 * ocean.air_ppox(temp, psal) / spec.gain(juld, temp)
+            doxy[there] *= ocean.doxy_per_mbar(temp, psal, 0, *place)
+            file["DOXY"][:] = doxy
+    return "float"
+
+
+def ship_table(path, rng, slope=1.08, offset=0.0, heave=0.0, noise=0.5, header="pres,doxy"):
+    """Bottles at the float's levels, which is the truth through a known gain and offset."""
+    pres, temp, psal = (
+        read(core_of(path), name, 0)[12:-1].astype(float) for name in ("PRES", "TEMP", "PSAL")
+    )
+    per_mbar = ocean.doxy_per_mbar(temp, psal, pres, *TRUTH.position(2))
+    doxy = (
+        slope
+        * (read(path, "DOXY", 0)[12:-1] / per_mbar + offset + rng.normal(0, noise, len(pres)))
+        * per_mbar
+    )
+    doxy[[20, 35]] += 12
+    sunk = gsw.pt_from_t(gsw.SR_from_SP(psal), temp, pres, pres + heave)
+    rows = np.column_stack([pres + heave, doxy, sunk, psal])[:, : header.count(",") + 1]
+    np.savetxt("ship.csv", rows, "%.5f", ",", header=header, comments="")
+    return "ship.csv"
+
+
+def fit_number(record, number):
+    return next(fit for fit in record["fits"] if fit["fit"] == number)
+
+
+def covers(fit, name, truth):
+    low, high = fit["intervals_95"][name]
+    return low <= truth <= high
+
+
+@pytest.mark.parametrize("product", ["ncep", "era5", "old-era5"])
+def test_in_air_recovers_the_truth(world, product):
+    directory = in_air(world, TRUTH, np.random.default_rng(1), product, noise=0.03)
+    record = argo_o2.fit_air(directory, reanalysis=world / product)
+    assert (record["recommended_fit"], len(record["fits"])) == (7, 8)
+    assert [outlier["point"] for outlier in record["outliers"]] == [
+        "cycle 4",
+        "cycle 17",
+        "cycle 30",
+    ]
+    for name, allowed in zip(TERMS, (0.001, 0.03, 0.00005, 0.01), strict=True):
+        assert fit_number(record, 7)[name] == approx(getattr(TRUTH, name), abs=allowed)
+
+
+def test_the_atlas_recovers_the_truth(world):
+    record = argo_o2.fit_woa(
+        at_surface(world, TRUTH, np.random.default_rng(1), 0.01), woa=world / "woa"
+    )
+    assert (record["recommended_fit"], len(record["outliers"])) == (6, 3)
+    for name, allowed in zip(TERMS[:3], (0.0005, 0.01, 0.00002), strict=True):
+        assert fit_number(record, 6)[name] == approx(getattr(TRUTH, name), abs=allowed)
+
+
+def test_bottles_recover_slope_and_offset_and_follow_the_density(world):
+    path, rng = world / "9900001/profiles/BR9900001_002.nc", np.random.default_rng(1)
+    table = ship_table(path, rng, offset=2, heave=30, noise=0.03, header="pres,doxy,temp,psal")
+    record = argo_o2.fit_bottles(path.parent, table, cycle=2, with_offset=True)
+    assert record["recommended_fit"] == 8
+    assert fit_number(record, 8)["slope"] == approx(1.08, abs=0.001)
+    assert fit_number(record, 8)["offset"] == approx(2, abs=0.2)
+    by_pressure = argo_o2.fit_bottles(
+        path.parent, table, cycle=2, with_offset=True, match="pressure"
+    )
+    assert fit_number(by_pressure, 8)["residual_mbar"] > 10 * fit_number(record, 8)["residual_mbar"]
+
+
+@pytest.mark.parametrize(("gradient", "left_out"), [(0.19, []), (0.21, ["1250 dbar"])])
+def test_bottles_in_a_strong_gradient_are_left_out(gradient, left_out):
+    path = make_station()
+    pres = read(path, "PRES", 0)
+    doxy = 200 + gradient * np.clip(pres - 1100, 0, 300)
+    put(path, "DOXY", 0, doxy)
+    rows = [f"{p},{1.05 * np.interp(p, pres, doxy)}" for p in (200, 400, 600, 800, 1250, 1700)]
+    Path("b.csv").write_text("\n".join(["pres,doxy", *rows]))
+    record = argo_o2.fit_bottles("in", "b.csv", cycle=5)
+    assert [entry["point"] for entry in record["left_out"]] == left_out
+    assert record["fits"][0]["slope"] == 1.05
+
+
+@pytest.mark.parametrize("method", ["air", "woa", "bottles"])
+def test_intervals_cover_the_truth_and_no_drift_is_invented(world, method):
+    found = []
+    for rng in map(np.random.default_rng, range(TRIALS)):
+        if method == "air":
+            found.append(argo_o2.fit_air(in_air(world, STEADY, rng), reanalysis=world / "ncep"))
+        elif method == "woa":
+            found.append(argo_o2.fit_woa(at_surface(world, STEADY, rng), woa=world / "woa"))
+        else:
+            table = ship_table(world / "9900001/profiles/BR9900001_002.nc", rng)
+            found.append(argo_o2.fit_bottles(world / "9900001", table, cycle=2))
+    fullest = [record["fits"][-1] for record in found]
+    shares = {
+        name: np.mean([covers(fit, name, getattr(STEADY, name)) for fit in fullest])
+        for name in fullest[0]["intervals_95"]
+    }
+    drifts = np.mean([bool(record["recommended_fit"] & 4) for record in found])
+    print(f"{method}: covered {shares}, drift recommended in {drifts}")
+    assert len(shares) == {"air": 4, "woa": 3, "bottles": 1}[method]
+    assert all(0.90 <= share <= 0.99 for share in shares.values())
+    assert drifts < 0.15
+
+
+def test_the_summary_is_read_back_and_says_who_made_it():
+    result = cli(
+        "fit", "air", SAMPLE, "--air-pressure", 1013.25, "-o", "s.txt", "--plot", "p.png", "--json"
+    )
+    (record,), summary = records(result), Path("s.txt").read_text()
+    source = argo_o2.read_coefficients("s.txt")
+    keys = ("fit", "slope", "drift", "incline_t", "aicc")
+    assert [[e[k] for k in keys] for e in source["entries"]] == [
+        [f[k] for k in keys] for f in record["fits"]
+    ]
+    assert (source["chosen_fit"], source["warnings"]) == (4, [])
+    assert covers(fit_number(record, 4), "drift", 0.6)
+    assert "Made by argo-o2" in summary and "first look" in summary
+    assert Path("p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_terms_are_offered_only_when_the_data_can_carry_them(world):
+    short = replace(STEADY, cycles=12, days=3)
+    record = argo_o2.fit_air(
+        in_air(world, short, np.random.default_rng(1), outliers=()), air_pressure=1005
+    )
+    assert [fit["fit"] for fit in record["fits"]] == [0, 1]
+    assert [cause.split(":")[0] for cause in record["not_offered"]] == ["INCLINE_T", "DRIFT"]
+
+
+def test_without_water_samples_the_profile_gives_the_carry_over(float_dir):
+    path = float_dir / "9900001_BRtraj.nc"
+    put(path, "PPOX_DOXY", read(path, "MEASUREMENT_CODE") == 710, 99999)
+    assert len(argo_o2.fit_air(float_dir, air_pressure=1013.25)["fits"]) > 4
+    shutil.rmtree(float_dir / "profiles")
+    record = argo_o2.fit_air(float_dir, air_pressure=1013.25)
+    assert [fit["fit"] for fit in record["fits"]] == [0, 2, 4, 6]
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "cause"),
+    [
+        ("PPOX_DOXY", lambda x: np.where(x < 99999, 0.8 * x, x), "zero salinity"),
+        ("PPOX_DOXY", lambda x: np.where(np.arange(len(x)) < 36, x, 99999), "too few points: 4"),
+        ("PPOX_DOXY", lambda x: 99999, "no in-air samples"),
+        ("MEASUREMENT_CODE", lambda x: 1100, "do not tell air from water"),
+    ],
+)
+def test_in_air_data_that_cannot_be_used_are_refused(float_dir, name, change, cause):
+    path = float_dir / "9900001_BRtraj.nc"
+    put(path, name, ..., change(read(path, name)))
+    result = cli("fit", "air", float_dir, "--air-pressure", 1013, "-o", "s.txt")
+    assert (result.exit_code, cause in result.stderr, Path("s.txt").exists()) == (1, True, False)
+
+
+def test_grids_that_do_not_cover_the_float_are_refused():
+    grid_files.write_era5(Path("era5/a.nc"), 26300, 27300, lon=np.arange(0, 20.0))
+    result = cli("fit", "air", SAMPLE, "--reanalysis", "era5", "-o", "s.txt")
+    assert "13 left out: the msl grid does not cover the position" in result.stderr
+    assert (result.exit_code, Path("s.txt").exists()) == (1, False)
+    assert "no monthly saturation" in cli("fit", "woa", SAMPLE, "--woa", "era5").stderr
+
+
+def test_winkler_output_works_as_it_is_and_other_units_need_naming():
+    Path("b.csv").write_text(cli("winkler", "samples", ROOT / "sample_data/titrations.csv").stdout)
+    assert argo_o2.fit_bottles(SAMPLE, "b.csv", cycle=1)["fits"][0]["slope"] == approx(
+        1.06, abs=0.001
+    )
+    in_ml = {"cycle": 1, "oxygen_column": "doxy_ml_l"}
+    assert argo_o2.fit_bottles(SAMPLE, "b.csv", **in_ml, unit="mL/L")["fits"][0]["slope"] == approx(
+        1.06, abs=0.001
+    )
+    with pytest.raises(argo_o2.FitError, match="check the units"):
+        argo_o2.fit_bottles(SAMPLE, "b.csv", **in_ml)
+
+
+def test_someone_elses_summary_is_not_replaced():
+    Path("s.txt").write_text("SLOPE=1.05")
+    assert cli("fit", "air", SAMPLE, "--air-pressure", 1013, "-o", "s.txt").exit_code == 2
+    assert Path("s.txt").read_text() == "SLOPE=1.05"
+
+
+@pytest.mark.parametrize(
+    ("name", "pressure", "slope"), [("coriolis/3902131", 1012, 1.042), ("aoml/7902143", 985, 1.062)]
+)
+def test_real_trajectories(real, name, pressure, slope):
+    record = argo_o2.fit_air(real / "gdac" / name, air_pressure=pressure)
+    assert fit_number(record, 0)["slope"] == approx(slope, abs=0.008)
+
+
+def test_a_real_float_without_water_samples_agrees_with_its_data_centre(real):
+    record = argo_o2.fit_air(real / "gdac/csio/2902746", air_pressure=1012)
+    assert (record["points"], fit_number(record, 0)["slope"]) == (86, approx(1.0472, abs=0.01))
+
+
+def test_a_real_float_with_mixed_samples_is_refused(real):
+    with pytest.raises(argo_o2.FitError, match=r"1100.*zero salinity"):
+        argo_o2.fit_air(real / "gdac/meds/4902481", air_pressure=1012)

@@ -1,0 +1,150 @@
+"""Real Argo files, and what experts and data centres published for them."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import argo_o2
+from support import FILL, SAMPLE, adjusted, assert_rest_unchanged, cli, opened, read, text
+
+pytestmark = pytest.mark.filterwarnings("ignore:the same coefficients")
+
+
+def largest_gap(ours, theirs, name):
+    a, b = read(ours, name), read(theirs, name)
+    both = (a != FILL) & (b != FILL)
+    return np.abs(a - b)[both].max(initial=0), both.sum()
+
+
+def test_the_check_values(real):
+    options = {"slope": 1.0713, "drift": 0.375, "incline_t": -0.000446, "offset": 1.5}
+    path = real / "gdac/coriolis/3902131/profiles/BR3902131_010.nc"
+    output = adjusted(path, **options, launch_date="20180101000000")
+    levels = [np.abs(read(path, "PRES", 0) - pres).argmin() for pres in (3.0, 377.1, 927.4)]
+    assert read(output, "DOXY_ADJUSTED", 0)[levels] == approx(
+        [201.2347, 39.0272, 140.9681], abs=1e-4
+    )
+    assert read(output, "DOXY_ADJUSTED_ERROR", 0)[levels] == approx(
+        [9.5582, 12.5277, 13.0691], abs=1e-4
+    )
+
+
+def test_3902131_matches_the_experts_files(real):
+    results = argo_o2.adjust(real / "gdac/coriolis/3902131", slope=1.023896, error="3%")
+    assert len(results) == 40
+    for name in ("DOXY_ADJUSTED", "DOXY_ADJUSTED_ERROR"):
+        gaps, counts = zip(
+            *(largest_gap(r.output, real / "published" / r.output.name, name) for r in results),
+            strict=True,
+        )
+        assert max(gaps) < 0.001
+        assert sum(counts) > 9000
+
+
+def test_6903247_matches_its_data_centre(real):
+    options = {"slope": 1.1425, "mode": "A", "optode_pressure": True}
+    compared = 0
+    for result in argo_o2.adjust(real / "gdac/coriolis/6903247", **options):
+        assert largest_gap(result.output, result.input, "DOXY_ADJUSTED")[0] < 0.001
+        ours, theirs = (read(path, "DOXY_ADJUSTED_ERROR") for path in (result.output, result.input))
+        compare = (ours != FILL) & (theirs != FILL) & ~_near_flagged_ctd(result.input)
+        assert ours[compare] == approx(theirs[compare], abs=0.01)
+        compared += compare.sum()
+    assert compared > 1000
+
+
+def _near_flagged_ctd(path):
+    """Levels that are interpolated from a CTD level with flag 4."""
+    with opened(path.with_name(path.name[1:])) as core:
+        pres, there = core["PRES"][:], core["PSAL"][:] != FILL
+        bad = np.any([core[f"{name}_QC"][:] == b"4" for name in ("PRES", "TEMP", "PSAL")], axis=0)
+    there[2:] = False
+    order = np.argsort(pres[there])
+    return np.interp(pres, pres[there][order], bad[there][order]) > 0
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"offset": 1.5, "incline_t": -0.0004, "optode_pressure": True, "temperature": "optode"},
+        {"offset": -2, "mode": "A", "drift": 0.3, "launch_date": "2015-01-01"},
+    ],
+)
+def test_every_float_is_adjusted_and_verified_and_the_rest_is_unchanged(real, options):
+    results = argo_o2.adjust(real / "gdac", slope=1.05, **options)
+    failed = {r.input.name: r.reason for r in results if r.status == "failed"}
+    assert sorted(failed) == ["BR2902746_004.nc", "BR2902746_005.nc", "BR2903329_001.nc"]
+    assert all(f"no core file D{name[2:]} or R{name[2:]}" in why for name, why in failed.items())
+    skipped = [r for r in results if r.status == "skipped"]
+    assert len(skipped) == (4 if "mode" in options else 0)
+    assert all("delayed mode" in r.reason for r in skipped)
+    for result in results:
+        if result.status == "written":
+            assert_rest_unchanged(result.input, result.output)
+    for result in argo_o2.check("adjusted", core_dir=real / "gdac"):
+        assert result.verified
+        assert [f.variable for f in result.errors] == ["MY_NEW_VARIABLE"] * (
+            "4901784_000" in result.file.name
+        )
+
+
+def test_the_baseline_of_the_official_checker(real):
+    accepted = [
+        real / "gdac/coriolis",
+        real / "gdac/meds/4902481",
+        *real.glob("published/BD3902131*"),
+    ]
+    results = argo_o2.check(accepted)
+    assert (len(results), [r.errors for r in results if r.errors]) == (101, [])
+    (stray,) = argo_o2.check(real / "gdac/meds/4901784/profiles/BD4901784_000.nc")[0].errors
+    assert stray.rule == "unknown-variable"
+
+
+def test_published_values_are_verified(real):
+    paths = [
+        *real.glob("published/BD3902131*"),
+        real / "gdac/coriolis/6903247",
+        real / "gdac/aoml",
+        real / "gdac/csio",
+    ]
+    others = {r.file.name: r.not_verified_reason for r in argo_o2.check(paths) if not r.verified}
+    assert others == {"BR6990662_029.nc": "no adjusted oxygen"}
+    assert (
+        "launch date" in argo_o2.check(real / "published/BD6901004_041.nc")[0].not_verified_reason
+    )
+
+
+def test_a_published_adjustment_is_carried_on(real):
+    source = real / "published/BD3902131_036.nc"
+    result = cli("adjust", real / "gdac/coriolis/3902131", "-c", source, "--mode", "A")
+    assert (result.exit_code, len(result.stdout.split())) == (0, 40)
+    output = Path("adjusted/3902131/profiles/BR3902131_036.nc")
+    assert text(output, "DATA_MODE") == "AA"
+    assert largest_gap(output, source, "DOXY_ADJUSTED")[0] < 0.001
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("9900001_meta.nc", "3902131_meta.nc"),
+        ("profiles/BR9900001_010.nc", "profiles/BR3902131_010.nc"),
+        ("profiles/R9900001_010.nc", "profiles/D3902131_010.nc"),
+    ],
+)
+def test_the_sample_has_the_structure_of_a_real_float(real, ours, theirs):
+    def structure(path):
+        with opened(path) as file:
+            return {
+                name: (
+                    v.dtype,
+                    v.dimensions,
+                    {k: str(x) for k, x in v.__dict__.items() if "resolution" not in k},
+                )
+                for name, v in file.variables.items()
+                if "PHASE" not in name
+            }
+
+    assert structure(SAMPLE / ours) == structure(real / "gdac/coriolis/3902131" / theirs)

@@ -1,0 +1,68 @@
+import re
+from pathlib import Path
+
+import numpy as np
+from pytest import approx
+
+import argo_o2
+from argo_o2.argo.finding import Locator
+from argo_o2.report import figures
+from argo_o2.report.gathering import gather
+from fleet import make_fleet
+from support import SAMPLE, cli, put
+
+
+def test_adjust_writes_a_self_contained_page_in_which_text_stays_text():
+    result = cli("adjust", SAMPLE, "--report", "--comment", "<script>alert(1)</script>")
+    page = Path("adjusted/9900001/9900001_report.html")
+    html, before = page.read_text(), page.stat().st_mtime_ns
+    assert result.exit_code == 0
+    assert "&lt;script&gt;alert(1)" in html and "<script" not in html
+    assert re.findall(r'(?:src|href)="(.{0,14})', html) == ["data:image/png"] * 5
+    assert "SLOPE=1.060000" in html and "14 of 14" in html
+    cli("adjust", SAMPLE, "--report", "--comment", "<script>alert(1)</script>")
+    assert page.stat().st_mtime_ns == before
+
+
+def test_an_output_tree_says_how_to_supply_core_files_and_shows_findings():
+    outputs = [result.output for result in argo_o2.adjust(SAMPLE)]
+    put(outputs[3], "DOXY_ADJUSTED", (0, 4), 100)
+    outputs[5].write_bytes(b"")
+    assert cli("report", "adjusted/9900001", "-o", "r.html").stdout == "r.html\n"
+    html = Path("r.html").read_text()
+    assert (html.count("<img"), "--core-dir" in html) == (4, True)
+    assert "[recomputed-value] DOXY_ADJUSTED, profile 0, level 4" in html and "is empty" in html
+    assert argo_o2.write_report("adjusted", core_dir=SAMPLE).read_text().count("<img") == 5
+
+
+def test_a_float_that_is_not_adjusted_has_a_report():
+    assert "No adjustment is recorded" in argo_o2.write_report(SAMPLE).read_text()
+
+
+def test_another_file_is_not_replaced():
+    Path("notes.html").write_text("mine")
+    assert cli("report", SAMPLE, "-o", "notes.html").exit_code == 2
+    assert Path("notes.html").read_text() == "mine"
+
+
+def test_the_panels_show_the_right_numbers_on_sane_scales():
+    outputs = [result.output for result in argo_o2.adjust(SAMPLE)]
+    put(outputs[4], "DOXY_ADJUSTED", (0, 4), 590)
+    stations = gather(outputs, Locator(SAMPLE), "DOXY").stations
+    truth = 100.8 + 1.6 * np.cos(2 * np.pi * (stations[2].juld - 235) / 365.25)
+    assert stations[2].saturation == approx((truth / 1.06115, truth), abs=0.1)
+    for draw in (figures.profiles_figure, figures.section_figure):
+        axes = draw(stations).axes[0]
+        assert axes.yaxis_inverted() and axes.get_ylabel() == "Pressure (dbar)"
+    low, high = figures.profiles_figure(stations).axes[0].get_xlim()
+    assert 120 < low < 140 and 250 < high < 290
+
+
+def test_400_cycles_fit_in_5_mb(tmp_path):
+    make_fleet(SAMPLE, tmp_path / "dac", 400, cycles=400)
+    for path in Path("dac").rglob("B*.nc"):
+        put(path, "JULD", ..., 23000 + 10 * int(path.name[10:13]))
+    argo_o2.adjust("dac", slope=1.05)
+    page = argo_o2.write_report("adjusted", core_dir="dac")
+    assert "400 of 400" in page.read_text()
+    assert page.stat().st_size < 5e6

@@ -1,0 +1,125 @@
+"""Figures are from Culberson's tables 1 to 3, or worked out by hand from his equations."""
+
+import pytest
+from pytest import approx
+
+import argo_o2 as o2
+from support import cli, records
+
+STANDARDIZATION = (
+    "--blank",
+    0.001,
+    "--standard",
+    0.7,
+    "--iodate-volume",
+    9.9628,
+    "--iodate-normality",
+    0.01,
+)
+
+
+@pytest.mark.parametrize(
+    ("weighing", "volume", "volume_20", "digit"),
+    [
+        ((84.51, 230.58, 21.7), 146.540, 146.538, 1e-3),
+        ((17.2015, 27.1273, 24), 9.9632, 9.9628, 1e-4),
+    ],
+)
+def test_tables_1_and_2(weighing, volume, volume_20, digit):
+    empty, full, temp = weighing
+    result = cli("winkler", "volume", "--empty", empty, "--full", full, "--temp", temp, "--json")
+    assert records(result) == [approx({"volume": volume, "volume_20": volume_20}, abs=digit / 2)]
+
+
+def test_densities_and_buoyancy_factors_of_the_tables():
+    assert o2.water_density([21.7, 24]) == approx([0.997841, 0.997299], abs=5e-7)
+    assert o2.buoyancy_factor([0.997841, 0.997299, 3.89]) == approx(
+        [1.001054, 1.001055, 1.000159], abs=5e-7
+    )
+
+
+def test_soft_glass_and_brass_weights():
+    arguments = ("--empty", 0, "--full", 100, "--temp", 24, "--glass", "soft", "--weights", "brass")
+    (got,) = records(cli("winkler", "volume", *arguments, "--json"))
+    volume = 100 * (1 - 0.0012 / 8.4) / (0.997299 - 0.0012)
+    assert got == approx({"volume": volume, "volume_20": volume * (1 - 1e-4)}, rel=1e-6)
+
+
+def test_volumes_from_a_table():
+    table = "flask,empty,full,temp\nA,84.51,230.58,21.7\nB,84.51,,21.7\n"
+    lines = cli("winkler", "volume", "--table", "-", input=table).stdout.splitlines()
+    assert lines[0] == "flask,empty,full,temp,volume,volume_20"
+    assert [float(x) for x in lines[1].split(",")[-2:]] == approx([146.540, 146.538], abs=5e-4)
+    assert lines[2] == "B,84.51,,21.7,,"
+
+
+def test_swapped_weights_are_refused():
+    assert cli("winkler", "volume", "--empty", 230, "--full", 84, "--temp", 20).exit_code == 2
+
+
+def test_table_3():
+    assert o2.glass_volume(146.538, 20, [10.78, 2.19]) == approx([146.524, 146.512], abs=5e-4)
+    ml_per_l, psal = [3.3738, 6.1839], [35.398, 34.915]
+    assert o2.bottle_doxy(ml_per_l, [10.78, 2.19], psal) == approx([146.69, 268.68], abs=6e-3)
+    # The printed figures took the density at the calibration temperature.
+    assert o2.bottle_doxy(ml_per_l, 21.7, psal) == approx([147.06, 269.64], abs=6e-3)
+
+
+def test_equation_8():
+    got = o2.titrated_oxygen(
+        0.75,
+        blank=0.001,
+        standard=0.7,
+        iodate_volume=9.9628,
+        iodate_normality=0.01,
+        flask_volume=146.524,
+    )
+    assert got == approx(4.12327, abs=5e-6)
+
+
+def test_iodate_normality():
+    arguments = (
+        "--weight",
+        0.3567,
+        "--volume",
+        1000,
+        "--temp",
+        24,
+        "--working-temp",
+        21.7,
+        "--json",
+    )
+    made = 0.3567 * 1.000159 * 6 / (1.00004 * 214.001)
+    right = {"normality_20": made * 0.998206 / 0.997299, "normality": made * 0.997841 / 0.997299}
+    assert records(cli("winkler", "standard", *arguments)) == [approx(right, rel=2e-6)]
+
+
+def test_samples_follow_the_equations_and_keep_other_columns():
+    table = "note,titer,flask_volume,draw_temp,psal\nfirst,0.7500,146.538,10.78,35.398\n"
+    header, row = cli("winkler", "samples", "-", *STANDARDIZATION, input=table).stdout.splitlines()
+    assert header == "note,titer,flask_volume,draw_temp,psal,doxy_ml_l,doxy"
+    assert row.startswith("first,0.7500,146.538,10.78,35.398,")
+    right = [4.12327, 4.12327 * 146.69 / 3.3738]
+    assert [float(x) for x in row.split(",")[-2:]] == approx(right, rel=4e-5)
+
+
+def test_the_standard_is_taken_to_its_working_temperature():
+    table = "titer,flask_volume,draw_temp,psal,standard_temp\n0.75,146.524,20,35,24\n"
+    (got,) = records(cli("winkler", "samples", "-", *STANDARDIZATION, "--json", input=table))
+    right = ((4.12327 * 144.524 + 1.7) * 1.00004 * 0.997299 / 0.998206 - 1.7) / 144.524
+    assert got["rows"][0]["doxy_ml_l"] == approx(right, rel=3e-6)
+
+
+def test_precision_pools_the_duplicates():
+    got = o2.duplicate_precision("aabbcd", [200, 200.4, 100, 100.8, 250, float("nan")])
+    deviation = ((0.4**2 + 0.8**2) / 4) ** 0.5
+    assert (got.samples, got.duplicated, got.within_limit) == (3, 2, True)
+    assert (got.standard_deviation, got.two_sigma_percent) == approx((deviation, deviation / 1.25))
+
+
+def test_poor_and_few_duplicates_are_reported():
+    rows = [f"{n},0.75,146.5,10,35" for n in range(11)] + ["3,0.76,146.5,10,35"]
+    table = "\n".join(["sample,titer,flask_volume,draw_temp,psal", *rows])
+    told = cli("winkler", "samples", "-", *STANDARDIZATION, input=table).stderr
+    assert "1 of 11 samples, 9.1%, which is BELOW WOCE's 10%" in told
+    assert "ABOVE WOCE's 0.5% limit" in told
