@@ -8,7 +8,7 @@ from pytest import approx
 
 import grid_files
 import ocean
-from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_large
 from argo_o2.errors import FileError, FitError
 from argo_o2.fitting.grids import Field, Grid, NotCovered, Source
 from argo_o2.fitting.reanalysis import open_reanalysis
@@ -99,7 +99,7 @@ def test_the_real_era5_file(real):
 
 
 def test_the_real_ncep_grid(real):
-    with NcFile.read_large(real / "grids/land.nc") as file, opened(real / "grids/land.nc") as plain:
+    with open_large(real / "grids/land.nc") as file, opened(real / "grids/land.nc") as plain:
         grid = Grid(file, "land")
         (juld,) = grid.julds()
         assert juld == (-15769752 - grid_files.HOURS_1800_TO_1950) / 24
@@ -112,7 +112,7 @@ def test_the_real_ncep_grid(real):
 
 def test_the_real_atlas_in_the_open_sea_and_at_a_coast(real):
     path = real / "grids/WOA_2018_quarterDeg_coarsened.nc"
-    with NcFile.read_large(path) as file, netCDF4.Dataset(path) as plain:
+    with open_large(path) as file, netCDF4.Dataset(path) as plain:
         atlas = Climatology({month: (Grid(file, "s_an"), month - 1) for month in range(1, 13)})
         values, lat, lon = plain["s_an"][:], plain["lat"][:], plain["lon"][:]
         wet = sum(

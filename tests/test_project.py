@@ -8,7 +8,7 @@ import pytest
 
 import argo_o2
 import make_sample
-from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_argo
 from argo_o2.batch.options import Options
 from argo_o2.cli.adjust import adjust
 from support import ROOT, SAMPLE, opened
@@ -54,7 +54,7 @@ def test_the_api_takes_the_options_of_the_command():
 
 def test_the_quick_way_into_netcdf4_reads_what_indexing_does():
     for path in (SAMPLE / "9900001_meta.nc", SAMPLE / "profiles/BR9900001_004.nc"):
-        with NcFile.read(path) as ours, opened(path) as plain:
+        with open_argo(path) as ours, opened(path) as plain:
             for name, variable in plain.variables.items():
                 assert ours.array(name).tobytes() == variable[...].tobytes()
 

@@ -8,13 +8,14 @@ from argo_o2.adjustment.ctd import Ctd, Measured
 from argo_o2.adjustment.flags import BLANK, Mask
 from argo_o2.argo.names import ProfileId
 from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_argo
 from argo_o2.argo.station import require_profile, require_type
 from argo_o2.errors import FileError
 
 
 def read_ctd(path: Path, profile: ProfileId, data: bytes | None = None) -> Ctd:
     """The best pressure, temperature and salinity in the core file of `profile`."""
-    with NcFile.read(path, data) as file:
+    with open_argo(path, data) as file:
         require_type(file, "Argo profile")
         require_profile(file, profile)
         modes = file.array("DATA_MODE")

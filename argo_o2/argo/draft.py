@@ -9,7 +9,8 @@ import time
 from pathlib import Path
 from typing import Self
 
-from argo_o2.argo.netcdf import NcFile, require_netcdf
+from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_copy, require_netcdf
 from argo_o2.argo.rebuild import rebuild
 from argo_o2.errors import UsageError
 
@@ -92,7 +93,7 @@ class Draft:
         try:
             self._cleanup.callback(os.close, _hold(self._directory))
             self._new_path().write_bytes(self._data)
-            self._adopt(NcFile.edit(self._name, self._path, self._data))
+            self._adopt(open_copy(self._name, self._path, self._data))
         except BaseException:
             self._cleanup.close()
             raise
@@ -108,7 +109,7 @@ class Draft:
 
     def _adopt(self, file: NcFile) -> None:
         self.file = file
-        self._cleanup.callback(_abandon, file)
+        self._cleanup.callback(file.abandon)
 
     def reshape(self, at_least: dict[str, int], texts: dict[str, str]) -> None:
         """Grow dimensions and set global attributes. Only a fixed dimension needs a rebuild."""
@@ -131,11 +132,6 @@ class Draft:
         """Sync the draft to disk, then rename it."""
         self.file.close()
         _publish(self._path, self._directory / name)
-
-
-def _abandon(file: NcFile) -> None:
-    with contextlib.suppress(OSError, RuntimeError):
-        file.close()
 
 
 def _discard(path: Path) -> None:

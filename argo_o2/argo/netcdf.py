@@ -1,14 +1,13 @@
-"""A thin, strict layer over netCDF4: no masking, no scaling, no truncated or oversized file.
+"""A thin, strict layer over netCDF4: no masking, no scaling, no conversion of characters.
 
 Reads and writes go through `Variable._get` and `_put`, on which netCDF4's indexing is built.
-Indexing costs six times as much on Argo's small arrays, more than the rest of the work together.
+On Argo's small arrays, indexing costs several times as much as the read itself.
 """
 
 import codecs
+import contextlib
 import math
-import mmap
 import os
-import stat
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -22,39 +21,7 @@ from argo_o2.errors import FileError
 
 Array = NDArray[Any]
 
-SIZE_LIMIT = 256 * 2**20
-_CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
-_HDF5 = b"\x89HDF"
-# netCDF-C reads a header in blocks, and refuses a block that runs past the end of a memory image.
-_SLACK = 8192
 _FILE_NAMES = "argo_o2_file_name"
-
-
-def is_netcdf(start: bytes) -> bool:
-    """Whether a file that starts with these bytes is netCDF."""
-    return start.startswith((*_CLASSIC, _HDF5))
-
-
-def read_bytes(path: Path, limit: int = SIZE_LIMIT) -> bytes:
-    """A whole file, unless it is too large or is no ordinary file."""
-    try:
-        status = os.stat(path)
-        if not stat.S_ISREG(status.st_mode):
-            raise FileError(f"{path.name} is not an ordinary file")
-        if status.st_size > limit:
-            raise FileError(f"{path.name} is over {limit >> 20} MB, too large for its kind")
-        with open(path, "rb", buffering=0) as file:
-            return file.readall()
-    except OSError as error:
-        raise FileError(f"cannot read {path.name}: {error.strerror}") from error
-
-
-def require_netcdf(name: str, start: bytes) -> None:
-    """Refuse a file that does not start as netCDF."""
-    if not start:
-        raise FileError(f"{name} is empty; fetch it again")
-    if not is_netcdf(start):
-        raise FileError(f"{name} is not a netCDF file")
 
 
 def _file_name_codec(name: str) -> codecs.CodecInfo | None:
@@ -99,83 +66,11 @@ class NcFile:
         }
         self._arrays: dict[str, Array] = {}
 
-    @classmethod
-    def read(cls, path: Path, data: bytes | None = None) -> Self:
-        """Open an Argo file for reading, from its bytes if the caller has them."""
-        data = read_bytes(path) if data is None else data
-        require_netcdf(path.name, data)
-        image = data + bytes(_SLACK) if data.startswith(_CLASSIC) else data
-        return cls._vetted(path.name, Path("/memory"), "r", data, SIZE_LIMIT, memory=image)
-
-    @classmethod
-    def edit(cls, name: str, copy: Path, data: bytes) -> Self:
-        """Open for writing a copy that holds `data`, the bytes of the file called `name`."""
-        return cls._vetted(name, copy, "r+", data, SIZE_LIMIT)
-
-    @classmethod
-    def read_large(cls, path: Path) -> Self:
-        """Open a file of any size, to read slices of it."""
-        with open(path, "rb") as file:
-            require_netcdf(path.name, file.read(8))
-            with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-                return cls._vetted(path.name, path, "r", data, math.inf)
-
-    @classmethod
-    def _vetted(
-        cls, name: str, path: Path, mode: str, data: bytes | mmap.mmap, limit: float, **options: Any
-    ) -> Self:
-        damaged = FileError(f"{name} is truncated or damaged; fetch it again")
-        try:
-            dataset = open_dataset(path, mode, **options)
-        except (OSError, RuntimeError, ValueError, AttributeError, MemoryError) as error:
-            raise damaged from error
-        try:
-            file = cls(name, dataset)
-            claimed = file._claimed_bytes()
-            if claimed > limit:
-                raise FileError(f"{name} claims over {int(limit) >> 20} MB of data; it is damaged")
-            if data[:4] in _CLASSIC and (claimed >= len(data) or not file._is_whole(data)):
-                raise damaged
-        except BaseException:
-            # Closing a writable file pads it to the size that its header claims.
-            if mode == "r+":
-                os.unlink(path)
-            dataset.close()
-            raise
-        return file
-
-    def _claimed_bytes(self) -> int:
+    def data_bytes(self) -> int:
+        """How much data the header claims."""
         counts = {names: math.prod(shape) for names, shape in self._shapes.items()}
         pairs = zip(self.dimensions.values(), self.types.values(), strict=True)
         return sum([counts[names] * getattr(kind, "itemsize", 8) for names, kind in pairs])
-
-    def _last_value(self) -> bytes:
-        """The bytes of the value that a classic file stores last. Record variables come last."""
-        records = {key for key, size in self.dataset.dimensions.items() if size.isunlimited()}
-        backwards = list(reversed(self.dimensions.items()))
-        stored = [key for key, dims in backwards if dims and dims[0] in records]
-        if not stored or not self.shape(stored[0])[0]:
-            stored = [key for key, _ in backwards if key not in stored]
-        if not stored:
-            return b""
-        shape = self.shape(stored[0]) or (1,)
-        value = np.asarray(self.slab(stored[0], [size - 1 for size in shape], [1] * len(shape)))
-        return value.astype(value.dtype.newbyteorder(">")).tobytes()
-
-    def _is_whole(self, data: bytes | mmap.mmap) -> bool:
-        """A classic file reads as zeros past its end, so a last byte of zero needs a second look.
-
-        It is real if it reads the same when something else lies past the end.
-        """
-        last = self._last_value()
-        if not last or last[-1]:
-            return bool(last)
-        image = data[:] + b"\xff" * _SLACK if len(data) < 2**24 else data
-        try:
-            with NcFile(self.name, open_dataset(Path("/memory"), "r", memory=image)) as again:
-                return again._last_value() == last
-        except (OSError, RuntimeError, FileError):
-            return False
 
     def __enter__(self) -> Self:
         return self
@@ -191,6 +86,11 @@ class NcFile:
             except BaseException:
                 netCDF4.Dataset._isopen.__set__(self.dataset, 0)  # type: ignore[attr-defined]
                 raise
+
+    def abandon(self) -> None:
+        """Close a file that is of no more use, even if it cannot be flushed."""
+        with contextlib.suppress(OSError, RuntimeError):
+            self.close()
 
     def __contains__(self, name: str) -> bool:
         return name in self._variables

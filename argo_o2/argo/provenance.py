@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from argo_o2.argo.netcdf import NcFile, read_bytes
+from argo_o2.argo.opening import open_argo, read_bytes
 from argo_o2.errors import FileError
 
 ATTRIBUTE = "argo_o2_provenance"
@@ -39,7 +39,7 @@ def read_provenance(path: Path) -> Provenance:
     """The provenance of a file that is still as we wrote it. Any other file raises FileError."""
     data = read_bytes(path)
     try:
-        file = NcFile.read(path, data)
+        file = open_argo(path, data)
     except FileError:
         # Ours, but cut short since, say by a failed copy: no digest will match, so it is redone.
         if match := _PATTERN.search(data[:_HEADER].decode("latin-1")):

@@ -44,7 +44,7 @@ def rebuild(source: NcFile, path: Path, sizes: dict[str, int], texts: dict[str, 
             if values.size:
                 target.write(name, (), values)
     except BaseException:
-        NcFile(source.name, new).close()
+        NcFile(source.name, new).abandon()
         raise
     return target
 

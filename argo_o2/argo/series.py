@@ -12,7 +12,7 @@ from argo_o2.argo.bfile import BFile
 from argo_o2.argo.core import read_ctd
 from argo_o2.argo.finding import Locator
 from argo_o2.argo.names import ProfileId, parse_b_name
-from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_argo
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.station import require_profile
 from argo_o2.chemistry.arrays import Floats
@@ -54,7 +54,7 @@ def read_casts(
     if station is None:
         raise FileError(f"{path.name} is not a B-profile file")
     ctd = read_ctd(locator.core(path.parent, station), station)
-    with NcFile.read(path) as file:
+    with open_argo(path) as file:
         b = BFile(file)
         require_profile(file, station)
         if indices := b.profiles_with(parameter):

@@ -7,6 +7,7 @@ from argo_o2.adjustment.dates import from_stamp, to_juld
 from argo_o2.adjustment.flags import BAD
 from argo_o2.argo.names import ProfileId
 from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_argo
 from argo_o2.errors import FileError
 
 _ARGO_ERA = (17167.0, 54787.0)  # 1997 to 2100 in days since 1950
@@ -57,7 +58,7 @@ def require_float(file: NcFile, wmo: str) -> None:
 
 def read_launch(meta: Path, wmo: str) -> float:
     """The launch date in a meta file, in days since 1950."""
-    with NcFile.read(meta) as file:
+    with open_argo(meta) as file:
         require_type(file, "Argo meta-data")
         require_float(file, wmo)
         if launch := from_stamp(file.text("LAUNCH_DATE")):

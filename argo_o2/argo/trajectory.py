@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from argo_o2.adjustment.flags import BAD
-from argo_o2.argo.netcdf import Array, NcFile
+from argo_o2.argo.netcdf import Array
+from argo_o2.argo.opening import open_argo
 from argo_o2.argo.station import require_float
 from argo_o2.chemistry.arrays import Floats
 
@@ -31,7 +32,7 @@ class Trajectory:
 
 def read_trajectory(path: Path, wmo: str) -> Trajectory:
     """A core or B trajectory file of version 3.1 or 3.2."""
-    with NcFile.read(path) as file:
+    with open_argo(path) as file:
         require_float(file, wmo)
         cycle = file.array("CYCLE_NUMBER")
 

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_argo
 from argo_o2.argo.rules import apply_rules
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.errors import FileError
@@ -15,7 +16,7 @@ def inherited_faults(draft: NcFile, name: str, original: Path, data: bytes) -> l
     faults = apply_rules(draft, name, now)
     if not faults:
         return []
-    with NcFile.read(original, data) as file:
+    with open_argo(original, data) as file:
         before = apply_rules(file, original.name, now)
     ours = [fault for fault in faults if not any(_covers(old, fault) for old in before)]
     if ours:

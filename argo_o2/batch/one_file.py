@@ -17,7 +17,7 @@ from argo_o2.argo.bfile import BFile, Record
 from argo_o2.argo.core import read_ctd
 from argo_o2.argo.draft import Draft
 from argo_o2.argo.editing import Bookkeeping, apply_adjustment
-from argo_o2.argo.netcdf import read_bytes
+from argo_o2.argo.opening import read_bytes
 from argo_o2.argo.provenance import ATTRIBUTE, Provenance
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.station import require_profile

@@ -10,7 +10,7 @@ from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.editing import TEXT_LIMIT
 from argo_o2.argo.finding import Locator, float_directories
 from argo_o2.argo.names import ProfileId
-from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_argo
 from argo_o2.argo.station import profile_date, read_launch, require_profile
 from argo_o2.batch.options import Request
 from argo_o2.coefficients.reading import NAME_PATTERNS, coefficient_files, read_source
@@ -145,7 +145,7 @@ def _launch(
 def _cycle_date(profile: ProfileId, locator: Locator, directory: Path) -> float:
     juld = math.nan
     if path := locator.any_profile(directory, profile):
-        with NcFile.read(path) as file:
+        with open_argo(path) as file:
             require_profile(file, profile)
             juld = profile_date(file, 0)
     if math.isnan(juld):

@@ -10,7 +10,7 @@ from typing import Any
 
 from argo_o2.argo.bfile import BFile
 from argo_o2.argo.finding import Locator, PathLike, as_paths, find_b_files, require_listed
-from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_argo
 from argo_o2.argo.rules import apply_rules
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.argo.station import require_type
@@ -52,7 +52,7 @@ def check_file(path: Path, locator: Locator) -> CheckResult:
     """Check one file. One that cannot be read has that as its error."""
     try:
         require_listed(path)
-        with NcFile.read(path) as file:
+        with open_argo(path) as file:
             require_type(file, "B-Argo profile")
             findings = apply_rules(
                 file, path.name, datetime.fromtimestamp(path.stat().st_mtime, UTC)

@@ -6,7 +6,7 @@ from pathlib import Path
 from argo_o2.adjustment.dates import to_juld
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.bfile import BFile
-from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_argo
 from argo_o2.argo.station import profile_id
 from argo_o2.coefficients.source import Entry, Source
 from argo_o2.coefficients.terms import read_record
@@ -22,7 +22,7 @@ _ERROR = re.compile(
 
 def read_adjusted_file(path: Path, parameter: str) -> Source:
     """The newest record of `parameter` in a B file."""
-    with NcFile.read(path) as file:
+    with open_argo(path) as file:
         b, profile = BFile(file), profile_id(file)
         adjusted = [i for i in b.profiles_with(parameter) if b.mode(i, parameter) in "AD"]
         newest = [found[1] for i in adjusted if (found := b.newest_record(i, parameter))]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from argo_o2.argo.finding import PathLike
-from argo_o2.argo.netcdf import is_netcdf, read_bytes
+from argo_o2.argo.opening import is_netcdf, read_bytes
 from argo_o2.coefficients.adjusted_file import read_adjusted_file
 from argo_o2.coefficients.fleet import is_table, read_table
 from argo_o2.coefficients.sage import is_sage, read_sage

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_large
 from argo_o2.chemistry.constants import OXYGEN_FRACTION, ZERO_CELSIUS
 from argo_o2.chemistry.seawater import vapour_pressure
 from argo_o2.errors import FileError, FitError
@@ -69,7 +69,7 @@ def open_reanalysis(directory: Path) -> Iterator[Reanalysis]:
     with contextlib.ExitStack() as stack:
         found: dict[str, list[Source]] = {}
         for path in sorted(directory.rglob("*.nc")):
-            file = stack.enter_context(NcFile.read_large(path))
+            file = stack.enter_context(open_large(path))
             for name in [name for name in _UNITS if name in file]:
                 # NCEP has variables of these names on pressure levels and at the tropopause too.
                 if "level" not in file.dimensions[name] and ".tropp" not in path.name:

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from argo_o2.adjustment.dates import to_juld, to_time
-from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_large
 from argo_o2.argo.series import SURFACE_LAYER
 from argo_o2.chemistry.constants import ATMOSPHERE
 from argo_o2.chemistry.seawater import vapour_pressure
@@ -66,7 +66,7 @@ def _open_atlas(directory: Path) -> Iterator[tuple[str, Climatology]]:
     edition, months = max(named)[0], {}
     with contextlib.ExitStack() as stack:
         for month, path in [(month, path) for year, month, path in named if year == edition]:
-            file = stack.enter_context(NcFile.read_large(path))
+            file = stack.enter_context(open_large(path))
             if _VARIABLE not in file or "depth" not in file.dimensions[_VARIABLE]:
                 raise FileError(f"{path.name} has no {_VARIABLE}, the saturation by depth")
             grid = Grid(file, _VARIABLE)

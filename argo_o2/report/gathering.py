@@ -16,6 +16,7 @@ from argo_o2.argo.editing import operator_attribute
 from argo_o2.argo.finding import Locator
 from argo_o2.argo.names import ProfileId
 from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.opening import open_argo
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.series import SURFACE_LAYER
 from argo_o2.argo.station import profile_id
@@ -70,7 +71,7 @@ def gather(files: list[Path], locator: Locator, parameter: str) -> Gathered:
     gathered = Gathered()
     for path in files:
         gathered.checks.append(check_file(path, locator))
-        with contextlib.suppress(FileError), NcFile.read(path) as file:
+        with contextlib.suppress(FileError), open_argo(path) as file:
             b = BFile(file)
             if b.profiles_with(parameter):
                 require_structure(file, parameter)

@@ -4,18 +4,22 @@ They are tables by flag and by which of a level's numbers are there, so that a w
 in a few array operations.
 """
 
+import functools
+import itertools
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from argo_o2.adjustment.flags import BAD, BLANK, MEANINGS, MISSING, UNCHECKED, Mask, grade
-from argo_o2.argo.bfile import BFile
-from argo_o2.argo.netcdf import NcFile
+from argo_o2.argo.bfile import MODES, BFile
+from argo_o2.argo.netcdf import Array, NcFile
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.argo.rules.structure import Groups
 
 _VALID_FLAGS = bytes(MEANINGS)
 Fault = tuple[str, str, str]  # rule, suffix of the variable, message
+Row = tuple[str, int, list[Array]]  # parameter, profile, and a rule's arguments by level
 
 
 def _raw_fault(flag: int, raw: bool) -> Fault | None:
@@ -27,7 +31,7 @@ def _raw_fault(flag: int, raw: bool) -> Fault | None:
 
 
 def _adjusted_fault(
-    mode: str, raw: bool, raw_blank: bool, flag: int, value: bool, error: bool
+    mode: str, flag: int, raw: bool, raw_blank: bool, value: bool, error: bool
 ) -> Fault | None:
     if mode == "R":
         if value or error or flag != BLANK:
@@ -52,46 +56,36 @@ def _adjusted_fault(
 
 
 class _Table:
-    """A rule tabulated by flag (an invalid one has a rule of its own) and by a number of bits."""
+    """A rule worked out beforehand for each valid flag and each set of answers to its questions."""
 
-    def __init__(self, bits: int, rule: Callable[[int, int], Fault | None]) -> None:
-        self.faults: list[Fault | None] = [None]
-        self.codes = np.zeros(256 << bits, np.uint8)
-        for state in range(1 << bits):
-            for flag in _VALID_FLAGS:
-                if (fault := rule(flag, state)) not in self.faults:
-                    self.faults.append(fault)
-                self.codes[state << 8 | flag] = self.faults.index(fault)
+    def __init__(self, rule: Callable[..., Fault | None], questions: int) -> None:
+        self._faults: list[Fault | None] = [None]
+        self._codes = np.zeros(256 << questions, np.uint8)
+        for state, flag in itertools.product(range(1 << questions), _VALID_FLAGS):
+            fault = rule(flag, *(bool(state >> bit & 1) for bit in range(questions)))
+            if fault not in self._faults:
+                self._faults.append(fault)
+            self._codes[state << 8 | flag] = self._faults.index(fault)
 
-    def judge(
-        self, rows: list[tuple[str, int]], flags: list[np.ndarray], bits: list[list[Mask]]
-    ) -> Iterator[Finding]:
-        """Findings for each (parameter, profile), from its flags and each of its bits."""
-        if not rows:
-            return
+    def judge(self, rows: list[Row]) -> Iterator[Finding]:
+        """The findings of many profiles at once."""
+        flags, *answers = zip(*(arrays for _, _, arrays in rows), strict=True)
         index = np.array(flags, np.uint16)
-        for place, bit in enumerate(bits):
-            index |= np.array(bit, np.uint16) << (8 + place)
-        codes = self.codes.take(index)
-        for row in np.flatnonzero(codes.any(axis=1)):
-            parameter, profile = rows[row]
-            for code in np.unique(codes[row]):
-                if fault := self.faults[code]:
-                    levels = _levels(codes[row] == code)
-                    yield Finding(fault[0], fault[2], parameter + fault[1], profile, levels)
+        for bit, answer in enumerate(answers):
+            index |= np.array(answer, np.uint16) << (8 + bit)
+        codes = self._codes.take(index)
+        for at in np.flatnonzero(codes.any(axis=1)):
+            parameter, profile, _ = rows[at]
+            for code in np.unique(codes[at]):
+                if fault := self._faults[code]:
+                    rule, suffix, message = fault
+                    yield Finding(
+                        rule, message, parameter + suffix, profile, _levels(codes[at] == code)
+                    )
 
 
-def _adjusted_table(mode: str) -> _Table:
-    return _Table(
-        4,
-        lambda flag, bits: _adjusted_fault(
-            mode, bool(bits & 1), bool(bits & 2), flag, bool(bits & 4), bool(bits & 8)
-        ),
-    )
-
-
-_RAW = _Table(1, lambda flag, bits: _raw_fault(flag, bool(bits)))
-_ADJUSTED = {mode: _adjusted_table(mode) for mode in "RAD"}
+_RAW = _Table(_raw_fault, 1)
+_ADJUSTED = {mode: _Table(functools.partial(_adjusted_fault, mode), 4) for mode in MODES}
 
 
 def values_and_flags(b: BFile, groups: Groups) -> Iterator[Finding]:
@@ -100,8 +94,7 @@ def values_and_flags(b: BFile, groups: Groups) -> Iterator[Finding]:
     yield from _not_finite(file, "PRES")
     for name in ("JULD_QC", "POSITION_QC"):
         yield from _invalid_flags(file, name)
-    raw_rows = _Rows(1)
-    adjusted_rows = {mode: _Rows(4) for mode in _ADJUSTED}
+    rows: dict[_Table, list[Row]] = defaultdict(list)
     for parameter, has_adjusted in groups.items():
         names = [parameter]
         names += [f"{parameter}_ADJUSTED", f"{parameter}_ADJUSTED_ERROR"] if has_adjusted else []
@@ -115,36 +108,19 @@ def values_and_flags(b: BFile, groups: Groups) -> Iterator[Finding]:
             yield from _unlisted(parameter, listed, present[0])
         for profile in listed:
             flags = file.array(f"{parameter}_QC")[profile]
-            raw_rows.add(parameter, profile, flags, [present[0][profile]])
+            rows[_RAW].append((parameter, profile, [flags, present[0][profile]]))
             if not has_adjusted or (mode := b.mode(profile, parameter)) not in _ADJUSTED:
                 continue
             adjusted_flags = file.array(f"{parameter}_ADJUSTED_QC")[profile]
             raw, value, error = (there[profile] for there in present)
-            adjusted_rows[mode].add(
-                parameter, profile, adjusted_flags, [raw, flags == BLANK, value, error]
-            )
+            arrays = [adjusted_flags, raw, flags == BLANK, value, error]
+            rows[_ADJUSTED[mode]].append((parameter, profile, arrays))
             name, right = f"PROFILE_{parameter}_QC", grade(flags if mode == "R" else adjusted_flags)
             if (found := chr(file.array(name)[profile])) != right:
                 message = f"is {found!r}, but the flags give {right!r}"
                 yield Finding("profile-grade", message, name, profile)
-    yield from _RAW.judge(raw_rows.places, raw_rows.flags, raw_rows.bits)
-    for mode, rows in adjusted_rows.items():
-        yield from _ADJUSTED[mode].judge(rows.places, rows.flags, rows.bits)
-
-
-class _Rows:
-    """Profiles gathered for one table."""
-
-    def __init__(self, bits: int) -> None:
-        self.places: list[tuple[str, int]] = []
-        self.flags: list[np.ndarray] = []
-        self.bits: list[list[Mask]] = [[] for _ in range(bits)]
-
-    def add(self, parameter: str, profile: int, flags: np.ndarray, bits: list[Mask]) -> None:
-        self.places.append((parameter, profile))
-        self.flags.append(flags)
-        for gathered, bit in zip(self.bits, bits, strict=True):
-            gathered.append(bit)
+    for table, its_rows in rows.items():
+        yield from table.judge(its_rows)
 
 
 def _levels(mask: Mask) -> tuple[int, ...]:
