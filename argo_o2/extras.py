@@ -1,6 +1,7 @@
 """The optional parts of the installation."""
 
 import importlib.util
+import sys
 
 from argo_o2.errors import UsageError
 
@@ -12,5 +13,5 @@ def require_extra(extra: str) -> None:
     if missing := [name for name in _MODULES[extra] if importlib.util.find_spec(name) is None]:
         raise UsageError(
             f"this needs {' and '.join(missing)}: install the extra argo-o2[{extra}], "
-            f"with pip install '.[{extra}]' in argo-o2's source directory"
+            f"or run: {sys.executable} -m pip install {' '.join(missing)}"
         )

@@ -115,6 +115,7 @@ def test_a_preset_salinity_that_is_the_true_one_changes_nothing():
     assert got == approx(0.20946 * (1013.25 - 12.0347), rel=2e-6)
 
 
+@pytest.mark.filterwarnings("ignore:oxygen")
 @given(
     st.floats(-5, 600),
     st.permutations(UNITS),

@@ -76,6 +76,28 @@ def test_inputs_are_numbers_or_columns():
     assert float(result.stdout.split(",")[-1]) == approx(1, rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        "BOTTLE,2024\n#made up\nCTDPRS,CTDTMP,CTDSAL,OXYGEN\nDBAR,ITS-90,PSS-78,UMOL/KG\n"
+        "2000,2,34.7,1.191629\nEND_DATA\n",
+        "prDM,temp,psal,DOXY (micromole/kg)\n2000,2,34.7,1.191629\n",
+        "Pressure [decibars],temp,psal,Oxygen [µmol kg-1]\n2000,2,34.7,1.191629\n",
+        "# Bottle oxygen with temperature salinity pressure longitude\npres,temp,psal,doxy\n"
+        "2000,2,34.7,1.191629\n",
+    ],
+)
+def test_tables_as_ships_write_them(table):
+    result = cli(*TO_MBAR, "--table", "-", "--lon", -30, "--lat", 20, input=table)
+    (row,) = [line for line in result.stdout.splitlines() if line.startswith("2000")]
+    assert float(row.split(",")[-1]) == approx(1, rel=1e-6)
+
+
+def test_assumptions_and_unlikely_values_are_told():
+    told = cli(*TO_MBAR, "--table", "-", input="doxy,temp,psal\n9000,10,35\n").stderr
+    assert "pressure taken as 0 dbar" in told and "warning: oxygen" in told
+
+
 def test_empty_and_fill_cells_give_empty_results_and_a_count():
     table = "doxy,temp,psal\n,10,35\n200,99999,35\n200,10,-999.0\n200,10,35\n"
     result = cli(*TO_MBAR, "--table", "-", input=table)
@@ -97,12 +119,17 @@ def test_a_bad_cell_is_named_and_nothing_is_printed(cell):
         ("doxy,temp\n1,2\n", "no column 'psal'"),
         ("doxy,temp (F),psal\n1,50,35\n", "no column 'temp'"),
         ("doxy,temp,psal,o2_mbar\n1,2,35,4\n", "already has"),
-        ("doxy,temp,TEMP,psal\n1,2,3,35\n", "both mean"),
+        ("doxy,temp,TEMP,psal\n1,2,3,35\n", "mean the same"),
         ("doxy,temp,psal\n200,10,5,35\n", "4 cells under 3"),
-        ("doxy,temp,psal\numol/kg,C,psu\n200,10,35\n", "units"),
+        ("doxy,temp,psal\nml/l,C,psu\n200,10,35\n", "units"),
         ('doxy,temp,psal,note\n200,10,35,"open\n200,10,35,x\n', "never closed"),
         ("doxy\ttemp\tpsal\n1,200\t10.5\t35\n", "thousands"),
         ("id,doxy,temp,psal\na,200,10,35\nTotal,200,10,35\n", "totals"),
+        ("doxy,temp,psal,PRES_ADJUSTED\n200,2,35,2000\n", "or --pres 0"),
+        ("doxy;temp;psal;pres\n200;2;35;1.500\n", "thousands"),
+        ("doxy,temp,psal\n200,-9.990e-29,35\n", "fill value"),
+        ("doxy,temp,psal\n-9999,2,35\n", "fill value"),
+        ('doxy,temp,psal,note\n1,2,3,"\n4,5,6,x\n7,8,9,"\n', "lone quotation mark"),
         ("", "empty"),
     ],
 )

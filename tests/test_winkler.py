@@ -123,3 +123,25 @@ def test_poor_and_few_duplicates_are_reported():
     told = cli("winkler", "samples", "-", *STANDARDIZATION, input=table).stderr
     assert "1 of 11 samples, 9.1%, which is BELOW WOCE's 10%" in told
     assert "ABOVE WOCE's 0.5% limit" in told
+
+
+@pytest.mark.parametrize(
+    ("labels", "rows", "duplicated"),
+    [
+        ("STNNBR,sample", ["1,1", "1,2", "2,1", "2,2"], 0),
+        ("station,flask", ["1,A", "1,B"], 0),
+        ("station,depth", ["1,10", "1,10.0", "1,50", "2,10", "2,", "2,"], 1),
+    ],
+)
+def test_duplicates_share_a_station_and_a_place_in_it(labels, rows, duplicated):
+    lines = [f"{labels},Titer (mL),flask_volume,draw_temp,psal"]
+    table = "\n".join(lines + [f"{row},0.75,146.5,10,35" for row in rows])
+    result = cli("winkler", "samples", "-", *STANDARDIZATION, "--json", input=table)
+    assert records(result)[0]["precision"]["duplicated"] == duplicated
+    assert "taken to be at 20 C" in result.stderr
+
+
+@pytest.mark.parametrize("titer", ["-9", "750"])
+def test_an_impossible_titration_is_refused(titer):
+    table = f"titer,flask_volume,draw_temp,psal\n{titer},146.5,10,35\n"
+    assert "line 2" in cli("winkler", "samples", "-", *STANDARDIZATION, input=table).stderr

@@ -1,5 +1,6 @@
 """Oxygen in equilibrium with moist air. Temperatures are °C, salinities practical."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,10 @@ from argo_o2.chemistry.constants import (
 from argo_o2.chemistry.seawater import vapour_pressure
 
 
+def _scaled_temperature(temp: Floats) -> Floats:
+    return np.log((ZERO_CELSIUS + 25 - temp) / (ZERO_CELSIUS + temp))
+
+
 @dataclass(frozen=True)
 class Formula:
     """A published fit: solubility = unit * exp(A(x) + S*B(x) + C*S**2), in µmol/L."""
@@ -28,27 +33,20 @@ class Formula:
     unit: float
     temp_range: tuple[float, float] = (-2.0, 40.0)
     psal_range: tuple[float, float] = (0.0, 42.0)
-
-    @property
-    def vapour(self) -> str:
-        """The vapour pressure formula that belongs with this fit."""
-        return self.name if self is BENSON_KRAUSE else "weiss-price"
-
-    def _x(self, temp: Floats) -> Floats:
-        if self is BENSON_KRAUSE:
-            return 1 / (temp + ZERO_CELSIUS)
-        return np.log((ZERO_CELSIUS + 25 - temp) / (ZERO_CELSIUS + temp))
+    x: Callable[[Floats], Floats] = _scaled_temperature
+    vapour: str = "weiss-price"
+    virial: tuple[float, ...] = (0.0, 0.0)  # of oxygen, per atm, as a polynomial in °C
 
     def _salinity_term(self, x: Floats, psal: Floats) -> Floats:
         return psal * (polynomial(x, self.b) + self.c * psal)
 
     def salinity_factor(self, temp: Floats, psal: Floats) -> Floats:
         """Solubility in seawater over that in fresh water."""
-        return np.exp(self._salinity_term(self._x(temp), psal))
+        return np.exp(self._salinity_term(self.x(temp), psal))
 
     def solubility(self, temp: Floats, psal: Floats) -> Floats:
         """µmol/L at 1 atm."""
-        x = self._x(temp)
+        x = self.x(temp)
         return self.unit * np.exp(polynomial(x, self.a) + self._salinity_term(x, psal))
 
     def dry_air(self, temp: Floats, psal: Floats, air_pressure: ArrayLike = ATMOSPHERE) -> Floats:
@@ -58,9 +56,7 @@ class Formula:
     def barometric_factor(self, temp: Floats, psal: Floats, air_pressure: Floats) -> Floats:
         """Solubility at an air pressure (mbar) over that at 1 atm (SCOR WG 142, equation 3)."""
         factor = self.dry_air(temp, psal, air_pressure) / self.dry_air(temp, psal)
-        if self is not BENSON_KRAUSE:
-            return factor
-        virial = polynomial(temp, (0.000975, -1.426e-5, 6.436e-8))
+        virial = polynomial(temp, self.virial)
         return factor * (1 - virial * air_pressure / ATMOSPHERE) / (1 - virial)
 
     def molar_per_mbar(self, temp: Floats, psal: Floats, pres: Floats) -> Floats:
@@ -103,6 +99,9 @@ BENSON_KRAUSE = Formula(
     unit=1.0,
     temp_range=(0.0, 40.0),
     psal_range=(0.0, 40.0),
+    x=lambda temp: 1 / (temp + ZERO_CELSIUS),
+    vapour="benson-krause",
+    virial=(0.000975, -1.426e-5, 6.436e-8),
 )
 # HOBOware has only a salinity factor of its own.
 HOBOWARE = Formula(

@@ -122,7 +122,9 @@ def convert(
         return result * 1.0
     if "pres" in inputs_used(source, target)[1]:
         warn_outside(p, (-5, 12000), "pressure (dbar)", "the ocean")
-    return result * molar_per(source) / molar_per(target)
+    molar = result * molar_per(source)
+    warn_outside(molar, (-10, 2000), "oxygen (µmol/L)", "natural waters")
+    return molar / molar_per(target)
 
 
 def _vapour_term(term: str | None, formula: str) -> str:

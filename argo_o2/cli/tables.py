@@ -6,7 +6,7 @@ import shutil
 import sys
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +15,16 @@ from argo_o2.chemistry.arrays import Floats, RangeWarning
 from argo_o2.cli.terminal import plural, say
 from argo_o2.errors import UsageError
 from argo_o2.text.encoding import is_legacy
+from argo_o2.text.extending import Extender
+from argo_o2.text.header import Columns, column_key
 from argo_o2.text.numbers import is_number, parse_number
-from argo_o2.text.table import Columns, Row, Table, column_key, open_table
+from argo_o2.text.table import Row, Table, open_table
 
 _CHUNK = 10_000  # rows
 Values = dict[str, Floats]
 Formula = Callable[[Values], Mapping[str, Floats]]
+Chunk = tuple[list[Row], list[Row], Values]
+IMPOSSIBLE = "these inputs give no possible result; check their order and units"
 
 
 @contextlib.contextmanager
@@ -39,6 +43,14 @@ def constant(name: str, text: str) -> Floats:
         return np.asarray(parse_number(text, marks="."))
     except ValueError as error:
         raise UsageError(f"--{name.replace('_', '-')}: {error}") from None
+
+
+def calculate_once(formula: Formula, inputs: Values) -> dict[str, float]:
+    """A formula's results for single numbers."""
+    results = {name: float(result) for name, result in formula(inputs).items()}
+    if not np.isfinite(list(results.values())).all():
+        raise UsageError(IMPOSSIBLE)
+    return results
 
 
 class Calculation:
@@ -75,9 +87,7 @@ class Calculation:
                     table.require(name, spellings, f"--{name.replace('_', '-')}")
             yield cls(table, constants, list(columns))
 
-    def chunks(
-        self, formula: Formula, dispensable: Sequence[str] = ()
-    ) -> Iterator[tuple[list[Row], list[Row], Values]]:
+    def chunks(self, formula: Formula, dispensable: Sequence[str] = ()) -> Iterator[Chunk]:
         """Records, the rows among them with data, and their results (NaN for lack of an input)."""
         records = self.table.rows()
         while chunk := list(itertools.islice(records, _CHUNK)):
@@ -90,22 +100,20 @@ class Calculation:
             results = {}
             for name, result in formula(self._constants | values).items():
                 results[name] = np.where(lacking, np.nan, result)
-                for at in np.flatnonzero(~lacking & ~np.isfinite(results[name]))[:1]:
-                    raise self.table.error(rows[at], name, "these inputs give no possible result")
+                if (impossible := ~lacking & ~np.isfinite(results[name])).any():
+                    raise self.table.error(rows[impossible.argmax()], name, IMPOSSIBLE)
             yield chunk, rows, results
 
-    def print_with(
-        self, names: Sequence[str], chunks: Iterator[tuple[list[Row], list[Row], Values]]
-    ) -> None:
+    def print_with(self, names: Sequence[str], chunks: Iterable[Chunk]) -> None:
         """Print the table with the results as new columns: all of it, or on an error none."""
         table = self.table
         for name in names:
             if column_key(name) in map(column_key, table.names):
                 raise UsageError(f"{table.name} already has a column {name!r}; rename one")
-        legacy = False
+        legacy, extender = False, Extender(table)
         with tempfile.SpooledTemporaryFile(2**22) as spool:
-            texts = (table.extended(rows, results) for rows, _, results in chunks)
-            for text in itertools.chain([table.heading(names)], texts):
+            texts = (extender.extended(rows, results) for rows, _, results in chunks)
+            for text in itertools.chain([extender.heading(names)], texts):
                 legacy = legacy or is_legacy(text)
                 spool.write(text.encode("utf-8", "surrogateescape"))
             spool.seek(0)

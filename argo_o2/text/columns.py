@@ -8,17 +8,45 @@ def _spellings(names: str, units: str = "") -> tuple[str, ...]:
     return tuple(map("".join, itertools.product(names.split(), ["", *units.split()])))
 
 
-_CELSIUS = "c degc celsius degreec its90"
+_CELSIUS = "c degc celsius degreec degree_celsius its90"
+_CM3 = "ml cm3"
 TEMP = _spellings("temp temperature ctdtmp", _CELSIUS)
-DRAW_TEMP = _spellings("draw_temp sampling_temp pickling_temp sample_temp", _CELSIUS)
 PSAL = _spellings("psal salinity sal ctdsal", "psu pss78")
-PRES = _spellings("pres pressure ctdprs", "dbar db decibar")
-LON = _spellings("lon longitude", "deg dege")
-LAT = _spellings("lat latitude", "deg degn")
+PRES = _spellings("pres pressure ctdprs prdm", "dbar db decibar decibars")
+LON = _spellings("lon longitude", "deg dege degrees_east")
+LAT = _spellings("lat latitude", "deg degn degrees_north")
 AIR_PRESSURE = _spellings("air_pressure", "mbar hpa")
+STATION = _spellings("station stn sta stnnbr")
+OXYGEN_FLAG = _spellings("doxy_qc doxy_flag oxygen_qc oxygen_flag o2_flag flag qc", "w")
+FLOAT = _spellings("wmo float platform", "id no number wmo")
+
+WEIGHING = {"empty": _spellings("empty", "g"), "full": _spellings("full", "g"), "temp": TEMP}
+TITRATION = {
+    "titer": _spellings("titer titre vx", _CM3),
+    "flask_volume": _spellings("flask_volume volume_20", _CM3),
+    "draw_temp": _spellings("draw_temp sampling_temp pickling_temp sample_temp", _CELSIUS),
+    "psal": PSAL,
+    "blank": _spellings("blank", _CM3),
+    "standard": _spellings("standard", _CM3),
+    "iodate_volume": _spellings("iodate_volume", _CM3),
+    "iodate_normality": _spellings("iodate_normality normality_20", "n"),
+    "standard_temp": _spellings("standard_temp std_temp", _CELSIUS),
+}
+CAST = {"station": STATION, "cast": _spellings("cast castno")}
+SAMPLE_IN_CAST = {
+    "sample": _spellings("sample sampno", "id"),
+    "niskin": _spellings("niskin btlnbr"),
+    "pres": PRES,
+    "depth": _spellings("depth", "m"),
+}
+_OXYGEN = {  # further names, and further spellings of the unit
+    "umol/L": ("molar_doxy", "uM"),
+    "mbar": ("ppox ppox_doxy po2", "hPa"),
+    "%": ("saturation sat", "%sat"),
+}
 
 
 def oxygen(unit: str) -> tuple[str, ...]:
     """Names of a column of oxygen in one of the chemistry's UNITS."""
-    own = {"mbar": " ppox ppox_doxy po2", "%": " saturation sat", "umol/L": " molar_doxy"}
-    return _spellings("doxy oxygen o2 do value" + own.get(unit, ""), unit)
+    names, units = _OXYGEN.get(unit, ("", ""))
+    return _spellings(f"doxy oxygen o2 do value {names}", f"{unit} {units}")

@@ -2,12 +2,11 @@
 
 import contextlib
 import csv
-import io
 import itertools
 import math
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -16,15 +15,16 @@ import numpy as np
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import TextError, UsageError
 from argo_o2.text.encoding import read_lines, tidy
-from argo_o2.text.numbers import decimal_mark, is_number, parse_number, seven_digits
+from argo_o2.text.header import LOOK_AHEAD, Columns, column_key, find_header, split_line
+from argo_o2.text.numbers import decimal_mark, is_number, parse_number
 
 T = TypeVar("T")
-Columns = Mapping[str, Iterable[str]]  # what the caller calls each column, and its spellings
 
-_DELIMITERS = ("\t", ";", ",", " ")
-_LOOK_AHEAD = 1000  # lines in which to find the header and the decimal mark
 _NO_VALUE = (99999.0, -999.0)  # Argo's and WOCE's
 _TOTALS = re.compile(r"\s*(grand )?(totals?|sum|mean|average):?\s*", re.IGNORECASE)
+_OTHER_FILLS = (-9999.0, -99999.0, -9.99e-29)  # the last is Sea-Bird's
+_FILLS = frozenset(_NO_VALUE + _OTHER_FILLS)
+_FAILED = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's error
 _REMARKS = ("#", "%", "```", "END_DATA")
 
 
@@ -36,76 +36,37 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-class Header(NamedTuple):
-    """The line that names the columns."""
-
-    position: int
-    delimiter: str
-    names: list[str]
-    known: dict[str, list[int]]
-
-
-def column_key(name: str) -> str:
-    """A column's name without what varies between writers: case, spaces and punctuation."""
-    plain = tidy(name).lower().replace("µ", "u").replace("\N{GREEK SMALL LETTER MU}", "u")
-    return re.sub(r"[\W_]+", "", plain.replace("%", "percent"))
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    text = line.strip() if delimiter == " " else line
-    try:
-        return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-
-
-def find_header(lines: Sequence[str], columns: Columns) -> Header | None:
-    """The line and delimiter that give the most known columns. Titles above it give fewer."""
-    meaning = {column_key(s): name for name, spellings in columns.items() for s in spellings}
-    best, best_score = None, (0, False, False)
-    for position, line in enumerate(lines[:_LOOK_AHEAD]):
-        for delimiter in _DELIMITERS:
-            names = _split(line.lstrip("#% ") if line[:1] in "#%" else line, delimiter)
-            known: dict[str, list[int]] = {}
-            for index, name in enumerate(names):
-                if column_key(name) in meaning:
-                    known.setdefault(meaning[column_key(name)], []).append(index)
-            score = (len(known), not any(map(is_number, names)), delimiter != " ")
-            if known and score > best_score:
-                best, best_score = Header(position, delimiter, names, known), score
-    return best
-
-
 class Table:
     """A CSV, TSV or space-separated table whose header has some of the given columns."""
 
     def __init__(self, lines: Iterator[str], name: str, columns: Columns) -> None:
-        start = list(itertools.islice(lines, _LOOK_AHEAD))
+        start = list(itertools.islice(lines, LOOK_AHEAD))
         header = find_header(start, columns)
         if header is None:
             if not "".join(start).strip():
                 raise TextError(f"{name} is empty")
             usual = ", ".join(next(iter(spellings), key) for key, spellings in columns.items())
             raise TextError(f"{name} has no header line with any of the columns {usual}")
-        for column, indices in header.known.items():
+        for indices in header.known.values():
             if len(indices) > 1:
                 twins = " and ".join(repr(header.names[i].strip()) for i in indices)
-                raise TextError(f"{name}: columns {twins} both mean {column}; rename one")
+                raise UsageError(
+                    f"{name}: columns {twins} mean the same; rename one, or name the one to use"
+                )
         self.name = name
         self.names = [tidy(cell).strip() for cell in header.names]
         self.index = {column: indices[0] for column, indices in header.known.items()}
-        self._preamble = "".join(start[: header.position])
+        self.preamble = "".join(start[: header.position])
         self.header = Row(header.position + 1, start[header.position].rstrip("\n"), header.names)
         self.delimiter = header.delimiter
         body = start[header.position + 1 :]
-        self._marks = self._find_marks(body)
-        # A table of one column shows no delimiter, so an added column gets the likely one.
-        self._joint = self.delimiter if len(self.names) > 1 else ";" if self._marks == "," else ","
+        self.marks = self._find_marks(body)
+        self._columns = columns
         self._lines = itertools.chain(body, lines)
 
     def _known_cells(self, lines: list[str]) -> Iterator[str]:
         for line in lines:
-            cells = _split(line, self.delimiter)
+            cells = split_line(line, self.delimiter)
             yield from (cells[i] for i in self.index.values() if i < len(cells))
 
     def _has_commas(self, lines: list[str]) -> bool:
@@ -118,7 +79,9 @@ class Table:
             return proven.pop()
         if proven:
             return ""
-        return "," if self.delimiter == ";" and self._has_commas(lines) else "."
+        if self.delimiter == ";":
+            return "," if self._has_commas(lines) else ""
+        return "."
 
     def require(self, column: str, spellings: Iterable[str], option: str = "") -> None:
         """Refuse a table that lacks a column."""
@@ -158,6 +121,10 @@ class Table:
         where = f"{self.name}, line {row.line}"
         if not "".join(row.cells).strip():
             return Row(row.line, row.text, [])
+        if any(line.count(self.delimiter) >= width - 1 > 1 for line in self._inner_lines(row)):
+            raise TextError(f"{where}: a lone quotation mark joins this row to the next ones")
+        if row.line == self.header.line + 1 and self._gives_our_units(row):
+            return Row(row.line, row.text, [])
         if len(row.cells) != width:
             if row.text.startswith(_REMARKS):
                 return Row(row.line, row.text, [])
@@ -169,6 +136,28 @@ class Table:
         if _TOTALS.fullmatch(row.cells[0]):
             raise TextError(f"{where}: a row of totals is not data; remove it")
         return row
+
+    def _inner_lines(self, row: Row) -> list[str]:
+        """The further lines of a row's quoted cells."""
+        if "\n" not in row.text or self.delimiter == " ":
+            return []
+        return [line for cell in row.cells for line in cell.split("\n")[1:]]
+
+    def _gives_our_units(self, row: Row) -> bool:
+        """Whether a row states, under each column that we read, the unit that we take it in."""
+        stated = {column: column_key(self.text(row, column)) for column in self.index}
+        return any(stated.values()) and all(
+            column_key(self.label(column)) + unit in map(column_key, self._columns[column])
+            for column, unit in stated.items()
+        )
+
+    def data(self) -> tuple[list[Row], list[str]]:
+        """The rows with data, without those that are commented out, and a warning of those."""
+        rows = [row for row in self.rows() if row.cells]
+        remarked = [row for row in rows if row.text.startswith("#") and not _FAILED.match(row.text)]
+        lines = ", ".join(str(row.line) for row in remarked)
+        warnings = [f"rows that start with # are left out: line {lines}"] if remarked else []
+        return [row for row in rows if row not in remarked], warnings
 
     def text(self, row: Row, column: str) -> str:
         """A cell's text, empty if the row or the table lacks the column."""
@@ -189,25 +178,28 @@ class Table:
             return parser(text)
         except ValueError as error:
             units = row.line == self.header.line + 1 and not any(map(is_number, row.cells))
-            hint = "; if this row gives units, remove it" if units else ""
+            hint = "; if this row gives units, check them and remove it" if units else ""
             raise self.error(row, column, f"{error}{hint}") from None
 
     def number(self, text: str) -> float:
         """A parser for numbers that knows this table's decimal mark."""
-        return parse_number(text, self._marks)
+        value = parse_number(text, self.marks)
+        if value in _OTHER_FILLS:
+            raise ValueError(f"{text} looks like a fill value; empty the cell, or write -999")
+        return value
 
     def numbers(self, rows: Sequence[Row], column: str) -> Floats:
         """A column of numbers, with NaN where there is no value."""
         values = np.empty(len(rows))
-        index, plain = self.index[column], self._marks == "."
+        index, plain = self.index[column], self.marks == "."
         for position, row in enumerate(rows):
-            # float() is ten times faster than the full parser, and agrees with it where it is let.
+            # float() is far quicker than the full parser, and agrees with it on plain cells.
             try:
                 cell = row.cells[index]
                 value = float(cell) if plain and "_" not in cell else math.nan
             except (ValueError, IndexError):
                 value = math.nan
-            if not math.isfinite(value) or value in _NO_VALUE:
+            if not math.isfinite(value) or value in _FILLS:
                 parsed = self.parse(row, column, self.number)
                 value = math.nan if parsed is None else parsed
             values[position] = value
@@ -220,33 +212,6 @@ class Table:
     def error(self, row: Row, column: str, cause: str) -> TextError:
         """An error that names a cell."""
         return TextError(f"{self.name}, line {row.line}, column {self.label(column)}: {cause}")
-
-    def heading(self, names: Sequence[str]) -> str:
-        """The lines down to the header, with more column names."""
-        added = io.StringIO()
-        csv.writer(added, delimiter=self._joint, lineterminator="\n").writerow(names)
-        return self._preamble + self._padded(self.header) + added.getvalue()
-
-    def extended(self, records: Sequence[Row], results: Mapping[str, Floats]) -> str:
-        """The records' text, with results added to those that have cells."""
-        empty, mark = '""' * (self._joint == " "), self._marks or "."
-        columns = [
-            [empty if math.isnan(x) else seven_digits(x).replace(".", mark) for x in v.tolist()]
-            for v in results.values()
-        ]
-        if mark == self._joint:
-            columns = [[f'"{cell}"' for cell in column] for column in columns]
-        added = map(self._joint.join, zip(*columns, strict=True))
-        return "".join(
-            f"{self._padded(row)}{next(added)}\n" if row.cells else f"{row.text}\n"
-            for row in records
-        )
-
-    def _padded(self, row: Row) -> str:
-        """A row's text, up to where the first added cell starts."""
-        missing = len(self.names) - len(row.cells)
-        text = row.text.rsplit(self._joint, -missing)[0] if missing < 0 else row.text
-        return text + self._joint * (1 + max(missing, 0))
 
 
 @contextlib.contextmanager

@@ -1,0 +1,84 @@
+"""The work of `convert`, for one value or a table."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from argo_o2.chemistry import units
+from argo_o2.cli.tables import Calculation, Values, calculate_once, constant, range_warnings
+from argo_o2.cli.terminal import emit, say
+from argo_o2.errors import UsageError
+from argo_o2.text import columns
+from argo_o2.text.header import column_key
+from argo_o2.text.numbers import seven_digits
+from argo_o2.text.table import Table
+
+_METHOD = ("formula", "density", "preset_salinity", "vapour_term")
+
+
+class Conversion:
+    """A pair of units, and the options that bear on it."""
+
+    def __init__(self, given: dict[str, Any]) -> None:
+        self.given = given
+        uncorrected = given["preset_salinity"] is not None
+        if given["vapour_term"] and not uncorrected:
+            raise UsageError("--vapour-term goes with --preset-salinity")
+        try:
+            self.pair = units.unit_named(given["source"]), units.unit_named(given["target"])
+            self.needed, self.optional = units.inputs_used(
+                *self.pair, uncorrected, given["vapour_term"], given["formula"]
+            )
+        except ValueError as error:
+            raise UsageError(str(error)) from None
+        unit = re.sub(r"\W", "_", self.pair[1].lower().replace("%", "sat_percent"))
+        self.name = given["name"] or f"o2_{unit}"
+
+    def _formula(self, inputs: Values) -> Values:
+        options = {key: self.given[key] for key in _METHOD}
+        options |= {key: values for key, values in inputs.items() if key != "column"}
+        return {self.name: units.convert(inputs["column"], *self.pair, **options)}
+
+    def print_value(self, value: float) -> None:
+        """Print one result."""
+        given = {k: v for k in self.needed + self.optional if (v := self.given[k]) is not None}
+        if missing := [f"--{key}" for key in self.needed if key not in given]:
+            raise UsageError(f"{' to '.join(self.pair)} needs {' and '.join(missing)}")
+        if ("lon" in given) != ("lat" in given):
+            raise UsageError("--lon and --lat go together")
+        inputs = {key: constant(key, text) for key, text in given.items()}
+        with range_warnings():
+            results = calculate_once(self._formula, inputs | {"column": np.asarray(value)})
+            emit(seven_digits(results[self.name]))
+        self._state_reference(given.get("air_pressure"))
+
+    def print_table(self, path: Path) -> None:
+        """Print a table with the results as one more column."""
+        usual = {"column": columns.oxygen(self.pair[0])}
+        usual |= {key: getattr(columns, key.upper()) for key in self.needed + self.optional}
+        with range_warnings(), Calculation.open(path, usual, self.given, self.optional) as work:
+            used = {key: work.table.label(key) for key in work.columns}
+            at_surface = "pres" in usual and "pres" not in used and self.given["pres"] is None
+            if at_surface and {"mbar", "%"} & set(self.pair):
+                _refuse_overlooked_pressure(work.table)
+            work.print_with([self.name], work.chunks(self._formula, ("lon", "lat")))
+        assumption = ", with the pressure taken as 0 dbar" if at_surface else ""
+        say(f"{self.name} from the columns {', '.join(used.values())}{assumption}")
+        work.tell_empty()
+        self._state_reference(used.get("air_pressure") or self.given["air_pressure"])
+
+    def _state_reference(self, air_pressure: str | None) -> None:
+        if "air_pressure" in self.optional:
+            reference = f"{air_pressure} mbar of air" if air_pressure else "1 atm (1013.25 mbar)"
+            say(f"saturation is relative to {reference}")
+
+
+def _refuse_overlooked_pressure(table: Table) -> None:
+    """Taking 0 dbar for deep water is an error of 14% per 1000 dbar."""
+    for name in table.names:
+        if re.match(r"(ctd|sea)?(pres(s|adj|dbar|db)|prd|prs)", column_key(name)):
+            raise UsageError(
+                f"{table.name}: is {name!r} the pressure in dbar? Give --pres {name!r}, or --pres 0"
+            )
