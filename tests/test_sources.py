@@ -43,10 +43,24 @@ def test_a_table_has_breakpoints_and_gaps(table):
         ("wmo,slope\n,1.02", "line 2, column wmo"),
         ("wmo,slope\n9.9E+06,1.02", "in full"),
         ("wmo,slope\n9900001,1,02", "3 cells under 2"),
-        ("wmo,slope,gain\n9900001,1.02,1.03", "both mean"),
+        ("wmo,slope,gain\n9900001,1.02,1.03", "mean the same"),
         ("first_cycle,last_cycle,slope\n5,1,1.02", "before the first"),
         ("slope,launch_date\n1.02,2.02307E+13", "rounded"),
         ("wmo,slope\n", "no rows"),
+        ("Float ID,slope\n9900002,1.02", "is for 9900002"),
+        ("instrument,slope\n9900002,1.02", "'instrument' would be ignored"),
+        ("wmo,cycle,slope\n9900001,3,1.02", "'cycle' would be ignored"),
+        ("slope,drfit\n1.02,0.5", "'drfit' would be ignored"),
+        ("slope,offset (umol/kg)\n1.02,2", "would be ignored"),
+        ("slope,error (%)\n1.02,2", "would be ignored"),
+        ("Gains for 9900002\nslope,drift\n1.02,0", "is for 9900002"),
+        ("wmo,slope,drift,offset,comment\n9900001,1,07,,", "decimal comma"),
+        ("wmo,slope,drift,offset\n9900001,1.05,0,5,", "decimal comma"),
+        ("9900002,10/31/23 09:15,,,\nOxygen,1,1.04,0,0", "is for 9900002"),
+        ("# 9900002\nOxygen, 1.04", "is for 9900002"),
+        ("PLATFORM_NUMBER: 9900002\nSLOPE=1.04", "is for 9900002"),
+        ("WMO ID: 9900002\nSLOPE=1.04", "is for 9900002"),
+        ("In-air fit for float 9900002\nSLOPE=1.04", "is for 9900002"),
         ("wmo,slope\n9900001,10.2", "typing mistake"),
         ("9900001 title\nOxygen, 1,049", "cycle,gain,offset,drift"),
         ("9900001 title\nOxygen, 1,1.04,0,0\nOxygen, 1,1.05,0,0", "twice"),
@@ -62,22 +76,28 @@ def test_unsafe_sources_are_refused(table, cause):
 
 def test_a_name_binds_a_file_to_its_float():
     with pytest.raises(argo_o2.CoefficientError, match="is for 9900002"):
-        gains("SLOPE=1.04", name="9900002_coefficients.txt")
+        gains("SLOPE=1.04", name="coefficients_9900002.txt")
     with pytest.raises(argo_o2.CoefficientError, match="named for 9900001"):
         gains("WMO 9900002\nSLOPE=1.04", name="9900001_coefficients.txt")
 
 
 def test_a_table_gives_error_and_comment_and_names_unknown_columns():
     Path("c.csv").write_text('slope,error,comment,checked\n1.05,2%,"ship, 2022",yes\n')
-    with pytest.warns(UserWarning, match="unknown columns are ignored: checked"):
-        output = adjusted(make_station(), coefficients="c.csv")
-    assert record(output, "COMMENT") == "ship, 2022; error 2% of the value"
+    (result,) = argo_o2.adjust(make_station(), coefficients="c.csv")
+    assert result.to_dict()["warnings"] == ["c.csv: unknown columns are ignored: checked"]
+    assert record(result.output, "COMMENT") == "ship, 2022; error 2% of the value"
+
+
+def test_columns_may_carry_our_units_and_rows_may_be_commented_out():
+    got = gains("wmo;Slope;Drift (%/yr);slope_error\n#9900001;1.5;0;0\n9900001;1.050;1;0.1")
+    assert got[5] == approx(1.05 * (1 + 0.01 * (2 + 4 * 64) / 365))
 
 
 def test_sage_segments_drift_from_their_own_cycle():
     rows = "Oxygen, 2,1.0490,0.0,0.0\nNitrate, 1,1.0,0.3,0.0\nOxygen, 6,1.0500,0.5,0.0120\n"
-    with pytest.warns(UserWarning, match="offset of 0.5 is ignored"):
-        got = gains(f"9900001\t10/31/23 09:15\n{rows}\nPREVIOUS\nOxygen, 1.2\n")
+    title = "9900001\t10/31/23 09:15\nVariable, cycle, gain, offset, drift"
+    got = gains(f"{title}\n{rows}\nPREVIOUS\nOxygen, 1.2\n")
+    assert "offset of 0.5 is ignored" in argo_o2.read_coefficients("c.txt")["warnings"][0]
     assert (got[1], got[5], got[6]) == ("skipped", 1.049, 1.05)
     assert got[9] == approx(1.05 + 0.012 * 3 * 64 / 365, rel=1e-11)
 
@@ -94,7 +114,11 @@ def test_a_sage_drift_needs_its_cycle():
 def test_an_adjusted_file_carries_all_of_its_adjustment_on():
     options = {"slope": 1.07, "drift": 0.4, "incline_t": -0.001, "offset": 2, "error": "3%"}
     options |= {"optode_pressure": True, "temperature": "optode", "launch_date": "2022-03-16"}
-    options |= {"error_growth": 1, "error_since": "2022-06-01"}
+    options |= {
+        "error_growth": 1,
+        "error_since": "2022-06-01",
+        "comment": "was PPOX_ERROR of 9 mbar",
+    }
     source = adjusted(make_station(cycle=2), **options, output="delayed")
     direct = adjusted(make_station(cycle=9), **options, output="direct")
     carried = adjusted(make_station(cycle=9), coefficients=source, mode="A")

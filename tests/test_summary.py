@@ -18,6 +18,10 @@ PROSE = (
     "reanalysisstr: ERA5",
     "inairextractiondate: 10-Dec-2025 14:39:21",
     "number of points n=34",
+    "launch_date: 11-Jul-2023 16:56:00",
+    "Oxygen, 120 in-air samples",
+    "binflag 1 is carry-over, 2 INCLINE_T, 4 DRIFT",
+    "DRIFT: percent per year",
 )
 
 
@@ -103,6 +107,10 @@ def chosen(content, name="c.txt", **options):
     [
         "OFFSET=0, SLOPE=1.0721, DRIFT=-0.3, launch_date_juld=20230711165600",
         "slope = 1.0721\ndrift = -0.3 %/year\nlaunch_date = 11-Jul-2023 16:56:00\n",
+        "SLOPE,1.0721\nDRIFT,-0.3\nLaunch date: 2023-07-11 16:56",
+        'binflag,coefficient,comment\n4,"SLOPE=1.0721, DRIFT=-0.3, launch_date=202307111656",',
+        "Fit with binflag 0\nSLOPE=1.0721, DRIFT=0\nFit with binflag 4\nSLOPE=1.0721, DRIFT=-0.3\n"
+        "launch_date=202307111656\nPLEASE USE BINFLAG 4",
         "SLOPE 1.0721\nDRIFT\t-0.3\nlaunch_date_juld: 2023-07-11T16:56:00Z",
         "SLOPE=1,0721; DRIFT=−0,3; launch_date_juld=26854,7055556",
         "My float\n\nSLOPE=1,0721, DRIFT=-0,3, launch_date_juld=20230711165600\r\n".encode(
@@ -152,6 +160,26 @@ def test_text_as_people_save_it(content):
         ("binflag 0 SLOPE=1.05\nPLEASE USE BINFLAG 6", "no fit 6"),
         ("binflag 0 SLOPE=1.05\nPLEASE USE BINFLAG 0\nPLEASE USE BINFLAG 1", "two recommend"),
         ("WMO 4902636\nbinflag 0 SLOPE=1.05\nPLEASE USE BINFLAG 0 for float 4902637", "two floats"),
+        ("SLOPE: 1.05\nDRIFT (%/yr): 0.3", "cannot read 'DRIFT"),
+        ("SLOPE: 1.05\nOFFSET [mbar] = 1", "cannot read 'OFFSET"),
+        ("SLOPE: 1.05\nDRIFT:\n0.3", "cannot read 'DRIFT"),
+        ("SLOPE: 1.05\nDRIFT: - 0.3", "cannot read 'DRIFT"),
+        ("SLOPE: 1.05\nDRIFT.....: 0.3", "cannot read 'DRIFT"),
+        ("SLOPE: 1.05\nlaunch_date_juld: July 11 2023", "cannot read 'launch"),
+        ("SLOPE=1.05, OFFSET=2 umol/kg", "must be in mbar"),
+        ("SLOPE=1.05, DRIFT=0.001 per day", "per year"),
+        ("equation  SLOPE*DOXY + OFFSET\nSLOPE=1.05, OFFSET=2", "not a known form"),
+        ("equation\nO2_adj = SLOPE*O2 + OFFSET\nSLOPE=1.05, OFFSET=2", "not a known form"),
+        ("binflag\t0\t4\nSLOPE\t1.07\t1.06", "where the value of SLOPE ends"),
+        ("binflag SLOPE DRIFT\n0 1.05 0\n4 1.06", "2 cells under 3"),
+        ("binflag 4 SLOPE=1.05\nPLEASE USE BINFLAG 4 or 6", "which fit"),
+        ("PLEASE USE BINFLAG 4\nbinflag 0 SLOPE=1.05, DRIFT=0\nbinflag 4 SLOPE=1.0", "cut short"),
+        (
+            "PLEASE USE BINFLAG 4\nbinflag 0\tours\tSLOPE=1.05, DRIFT=0\nbinflag 4\tours\tSLOPE=1",
+            "cut",
+        ),
+        ("SLOPE: 1.05\ndrift per year: 0.3", "cannot read 'drift"),
+        ("SLOPE=1.05, DRIFT=3.8 x 10^-1", "where the value of DRIFT ends"),
         ("", "empty"),
     ],
 )
@@ -160,9 +188,14 @@ def test_what_is_not_certain_is_refused(content, cause):
         chosen(content)
 
 
+@pytest.mark.parametrize("key", ["INCLINE T: ", "incline-t=", "Incline_T "])
+def test_spellings_of_incline_t(key):
+    assert chosen(f"SLOPE=1.05, {key}-0.001")["incline_t"] == -0.001
+
+
 def test_a_coefficient_in_prose_is_not_applied_silently():
     Path("c.txt").write_text("SLOPE=1.05\nannual drift: 0.3\n")
-    assert "'drift: 0.3' is prose" in argo_o2.read_coefficients("c.txt")["warnings"][0]
+    assert "'drift: 0.3' is not applied" in argo_o2.read_coefficients("c.txt")["warnings"][0]
 
 
 def test_several_fits_need_a_recommendation_or_a_choice():

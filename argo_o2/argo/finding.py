@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 
-from argo_o2.argo.names import WMO_PATTERN, ProfileId, parse_b_name
+from argo_o2.argo.names import WMO_PATTERN, ProfileId, floats_named, parse_b_name
 from argo_o2.errors import FileError, UsageError
 
 PathLike = str | os.PathLike[str]
@@ -86,7 +86,7 @@ class Locator:
             for wmo in {m[1] for f in files if (m := re.match(rf"[RD]?({WMO_PATTERN})_", f))}:
                 index.setdefault(wmo, {}).update(dict.fromkeys(float_directories(Path(parent))))
             for child in sorted(children):
-                if re.fullmatch(r"[0-9]{7}", child):
+                if floats_named(child) == {child}:
                     own = Path(parent, child)
                     index.setdefault(child, {}).update({own: None, own / "profiles": None})
                     children.remove(child)

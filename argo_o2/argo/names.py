@@ -30,6 +30,11 @@ def parse_b_name(name: str) -> ProfileId | None:
     return ProfileId(match[2], int(match[3]), match[4] or "A") if match else None
 
 
+def floats_named(text: str) -> set[str]:
+    """The numbers in a title or a file's name that look like a float's."""
+    return set(re.findall(r"(?<![0-9])(?<![0-9]\.)[1-9][0-9]{6}(?!\.?[0-9])", text))
+
+
 def current_spelling(parameter: str) -> str:
     """DOXY_2 for the old DOXY2. Any other name is unchanged."""
     return re.sub(r"DOXY(\d)$", r"DOXY_\1", parameter) if parameter[-1:].isdigit() else parameter

@@ -14,8 +14,9 @@ from argo_o2.errors import CoefficientError
 from argo_o2.text.dates import parse_date
 
 # As Uncertainty.text writes it. The Coriolis DAC words a plain partial pressure in the same way.
+# The last mention counts, since an operator's own words come first.
 _ERROR = re.compile(
-    r"(?:PPOX_ERROR (?:of|=) (?P<mbar>\d[\d.]*) mbar|error (?P<percent>\d[\d.]*)% of the value)"
+    r".*(?:PPOX_ERROR (?:of|=) (?P<mbar>\d[\d.]*) mbar|error (?P<percent>\d[\d.]*)% of the value)"
     r"(?: plus (?P<growth>\d[\d.]*) mbar/year after (?P<since>\d{14}))?(?P<rest>.*)"
 )
 

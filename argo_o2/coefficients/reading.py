@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from argo_o2.argo.finding import PathLike
+from argo_o2.argo.names import floats_named
 from argo_o2.argo.opening import is_netcdf, read_bytes
 from argo_o2.coefficients.adjusted_file import read_adjusted_file
 from argo_o2.coefficients.fleet import is_table, read_table
 from argo_o2.coefficients.sage import is_sage, read_sage
 from argo_o2.coefficients.source import Source
 from argo_o2.coefficients.summary import read_summary
-from argo_o2.errors import CoefficientError, FileError, TextError
+from argo_o2.errors import CoefficientError, FileError, TextError, UsageError
 from argo_o2.text.encoding import is_legacy, read_lines
 
 _TEXT_LIMIT = 16 * 2**20
@@ -41,7 +42,7 @@ def read_source(path: Path, parameter: str = "DOXY") -> Source:
         source = _read_text(read_bytes(path, _TEXT_LIMIT), str(path))
     except OSError as error:
         raise CoefficientError(f"cannot read {path}: {error.strerror}") from error
-    except (FileError, TextError) as error:
+    except (FileError, TextError, UsageError) as error:
         raise CoefficientError(str(error)) from error
     return _with_named_float(source, path.name)
 
@@ -50,10 +51,10 @@ def _read_text(data: bytes, name: str) -> Source:
     lines = list(read_lines(io.BytesIO(data), name))
     if not "".join(lines).strip():
         raise CoefficientError(f"{name} is empty")
-    if is_table(lines):
-        source = read_table(lines, name)
-    elif is_sage(lines):
+    if is_sage(lines) and not is_table(lines, by_float_or_cycles=True):
         source = read_sage(lines, name)
+    elif is_table(lines):
+        source = read_table(lines, name)
     else:
         source = read_summary(lines, name)
     if any(map(is_legacy, lines)):
@@ -63,15 +64,17 @@ def _read_text(data: bytes, name: str) -> Source:
 
 
 def _with_named_float(source: Source, file_name: str) -> Source:
-    """A file whose name starts with a float's number is for that float."""
-    named = re.match(r"[1-9]\d{6}(?!\d)", file_name)
-    floats = {entry.wmo for entry in source.entries}
-    if not named or named[0] in floats:
+    """A file whose name has a float's number is for that float."""
+    named, floats = floats_named(file_name), {entry.wmo for entry in source.entries}
+    if not named or named & floats:
         return source
     if floats != {None}:
         others = ", ".join(sorted(map(str, floats)))
-        raise CoefficientError(f"{source.name} is named for {named[0]}, but is for float {others}")
-    return replace(source, entries=tuple(replace(e, wmo=named[0]) for e in source.entries))
+        raise CoefficientError(
+            f"{source.name} is named for {min(named)}, but is for float {others}"
+        )
+    entries = [replace(entry, wmo=wmo) for wmo in sorted(named) for entry in source.entries]
+    return replace(source, entries=tuple(entries))
 
 
 def read_coefficients(

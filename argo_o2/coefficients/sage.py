@@ -4,18 +4,21 @@ import re
 
 from argo_o2.adjustment.equation import Equation
 from argo_o2.adjustment.selection import CycleRange
+from argo_o2.argo.names import floats_named
 from argo_o2.coefficients.source import Entry, Source
 from argo_o2.coefficients.terms import drift_percent
 from argo_o2.errors import CoefficientError
 from argo_o2.text.encoding import tidy
 from argo_o2.text.numbers import parse_number, parse_whole
 
-_ROW = re.compile(r'\s*"?oxygen"?(\s*[,;\t]|\s+(?=[-+.\d]))(.*)', re.IGNORECASE)
+_ROW = re.compile(r'\s*"?oxygen"?(\s*[,;\t]|\s+(?=[-+.,\d\s]+$))(.*)', re.IGNORECASE)
 _OTHER_ROW = re.compile(r'\s*"?(oxygen|nitrate|ph|chl\w*|cdom|bb\w*)\b', re.IGNORECASE)
 
 
 def is_sage(lines: list[str]) -> bool:
-    """Whether some line is an Oxygen row with numbers."""
+    """Whether some line is an Oxygen row with numbers, in a text that is not a summary."""
+    if any(re.search(r"slope\s*=", line, re.IGNORECASE) for line in lines):
+        return False
     return any((row := _ROW.match(line)) and re.match(r'[\s"]*[-+.\d]', row[2]) for line in lines)
 
 
@@ -26,8 +29,8 @@ def read_sage(lines: list[str], name: str) -> Source:
     for number, line in enumerate(map(tidy, lines), 1):
         if re.match(r"\W*previous", line, re.IGNORECASE):
             break
-        if not _OTHER_ROW.match(line) and not line.lstrip().startswith(("#", "%")):
-            floats.update(re.findall(r"(?<![\d.,])\d{7}(?![\d.])", line))
+        if not _OTHER_ROW.match(line):
+            floats |= floats_named(line)
         if not (row := _ROW.match(line)):
             if re.match(r"\W*o\w{3,6}\s*[,;\t]\s*[\d.]", line, re.IGNORECASE):
                 warnings.append(f"line {number} is left out, as it does not start with Oxygen")

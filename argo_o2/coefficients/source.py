@@ -10,6 +10,9 @@ from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.errors import CoefficientError
 from argo_o2.text.numbers import parse_number
 
+_LARGEST_OFFSET = 50.0  # mbar, a quarter of the oxygen in air
+FIRST_LOOK = "a first look only"  # in the comment of a fit against a constant air pressure
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -73,7 +76,9 @@ class Source:
         open_choice = fit is None and self.recommended is None and self.kind == "summary"
         chosen, why = ((), "") if open_choice and len(self.entries) > 1 else self.choose(fit)
         warnings = [*self.warnings]
-        warnings += [text for e in chosen if (text := implausible(e.equation.slope))]
+        warnings += [
+            text for e in chosen if (text := implausible(e.equation.slope, e.equation.offset))
+        ]
         return {
             "file": self.name,
             "kind": self.kind,
@@ -86,21 +91,22 @@ class Source:
         }
 
 
-def implausible(gain: float) -> str:
-    """Why a gain is refused, or "" if it is not."""
+def implausible(gain: float, offset: float = 0.0) -> str:
+    """Why a gain or an offset is refused, or "" if neither is."""
     low, high = PLAUSIBLE_GAIN
-    if low <= gain <= high:
+    if not low <= gain <= high:
+        what = f"a gain of {gain:.6g} is outside {low:g} to {high:g}"
+    elif abs(offset) > _LARGEST_OFFSET:
+        what = f"an OFFSET of {offset:g} mbar is beyond {_LARGEST_OFFSET:g}"
+    else:
         return ""
-    return (
-        f"a gain of {gain:.6g} is outside {low:g} to {high:g}, likely a typing mistake; "
-        "--allow-implausible applies it all the same"
-    )
+    return f"{what}, likely a typing mistake; --allow-implausible applies it all the same"
 
 
 def parse_error(text: str) -> Uncertainty:
     """An error from "10" (mbar) or "3%". Raises ValueError."""
     plain = text.strip().lower()
-    size = parse_number(plain.removesuffix("%").removesuffix("mbar"))
-    if size <= 0:
-        raise ValueError(f"the error must be above 0, not {plain}")
+    size = parse_number(plain.removesuffix("%").removesuffix("mbar"), marks=".")
+    if not 0 < size <= 100:
+        raise ValueError(f"the error must be above 0 and at most 100, not {plain}")
     return Uncertainty(size, percent=plain.endswith("%"))

@@ -17,6 +17,7 @@ from argo_o2.coefficients.summary_fields import (
     DOUBT,
     EQUATION,
     FIT,
+    GROUNDS,
     LAST_PROFILE,
     RECOMMENDED,
     WMO,
@@ -24,13 +25,13 @@ from argo_o2.coefficients.summary_fields import (
     Unclear,
     read_fields,
 )
-from argo_o2.coefficients.terms import LAUNCH, MEANINGS, build_equation
+from argo_o2.coefficients.terms import LAUNCH, MEANINGS, build_equation, term_value
 from argo_o2.errors import CoefficientError
 from argo_o2.text.dates import parse_date
 from argo_o2.text.encoding import tidy
 from argo_o2.text.numbers import is_number, parse_number, parse_whole
 
-_OF_THE_FILE = (AICC, COMMENT, DOUBT, EQUATION, LAST_PROFILE, RECOMMENDED, WMO)
+_OF_THE_FILE = (AICC, COMMENT, DOUBT, EQUATION, GROUNDS, LAST_PROFILE, RECOMMENDED, WMO)
 Fit = list[Field]
 
 
@@ -49,9 +50,10 @@ def _source(fields: list[Field], name: str) -> Source:
     if not any(map(_is_slope, fields)):
         raise CoefficientError(f"{name} has no SLOPE, and is no table or SAGE-O2 list")
     launches = [field for field in fields if MEANINGS.get(field.key) == LAUNCH]
-    shared = launches[:1] if len({field.text for field in launches}) == 1 else []
+    shared = launches[:1] if len(set(map(_date_of, launches))) == 1 else []
     decisive = [f for f in fields if f.key not in _OF_THE_FILE and not (shared and f in launches)]
     fits = _group(decisive)
+    _require_complete(fits, fields[-1])
     wmo = _only(having(WMO), lambda text: text.rstrip(".:)]"), "floats")
     if wmo is not None and not re.fullmatch(WMO_PATTERN, wmo):
         raise Unclear(having(WMO)[0].line, f"{wmo!r} is not a WMO number")
@@ -63,15 +65,15 @@ def _source(fields: list[Field], name: str) -> Source:
         entry = _entry(fit, shared, equation, wmo, comment, score)
         if entries.setdefault(entry.fit, entry).equation != entry.equation:
             raise Unclear(fit[0].line, f"binflag {entry.fit} is given twice, with different values")
-    advice = _only(having(RECOMMENDED), lambda text: text.partition(" ")[0], "recommendations")
-    warnings = [f"line {f.line}: {f.text!r} is prose and is not applied" for f in having(DOUBT)]
+    advice = _only(having(RECOMMENDED), str, "recommendations")
+    warnings = [f"line {f.line}: {f.text!r} is not applied" for f in having(DOUBT)]
     last_profile = None
     for field in having(LAST_PROFILE):
         try:
             last_profile = to_juld(parse_date(field.text))
         except ValueError as error:
             warnings.append(f"line {field.line}: {error}")
-    grounds = having(RECOMMENDED)[0].text.partition(" ")[2].strip() if advice else ""
+    grounds = having(GROUNDS)[0].text if advice else ""
     return Source(
         name,
         "summary",
@@ -81,6 +83,21 @@ def _source(fields: list[Field], name: str) -> Source:
         last_profile,
         tuple(warnings),
     )
+
+
+def _date_of(field: Field) -> float:
+    try:
+        return term_value(field.key, field.text)
+    except ValueError as error:
+        raise Unclear(field.line, str(error)) from None
+
+
+def _require_complete(fits: list[Fit], final: Field) -> None:
+    """A text that ends in a fit with fewer coefficients than all the others was cut short."""
+    *others, last = [{field.key for field in fit} for fit in fits]
+    lacking = set.intersection(*others) - last if others else set()
+    if lacking and final.line == fits[-1][-1].line:
+        raise Unclear(final.line, f"the last fit has no {min(lacking)}; is the file cut short?")
 
 
 def _only(fields: list[Field], value: Callable[[str], str], what: str) -> str | None:
@@ -99,16 +116,15 @@ def _is_slope(field: Field) -> bool:
 def _group(fields: list[Field]) -> list[Fit]:
     """Binflags and coefficients, fit by fit. Prose may mention a binflag, or be a fit's heading."""
     plain = [field for field in fields if not field.in_prose or field.key != FIT]
-    flags = [field for field in plain if field.key == FIT]
-    if len(flags) == 1 or (not flags and len({f.text for f in fields if _is_slope(f)}) == 1):
+    single = sum(map(_is_slope, fields)) == 1 or sum(field.key == FIT for field in fields) < 2
+    if single and sum(field.key == FIT for field in plain) < 2:
         return [plain]
-    if not any(field.key == FIT for field in fields):
-        return [plain]
-    for candidates in (plain, fields):
-        for split in (_by_line, _by_paragraph, _by_repetition):
-            fits = split(candidates)
-            if fits and all(map(_is_whole, fits)):
-                return fits
+    # Headings in words count only where there are no others, or a sentence could pass for one.
+    headed = plain if any(field.key == FIT for field in plain) else fields
+    for split in (_by_line, _by_paragraph, _by_repetition):
+        fits = split(headed)
+        if fits and all(map(_is_whole, fits)):
+            return fits
     odd = next((fit for fit in _runs(plain) if not _is_whole(fit)), plain)
     raise Unclear(
         odd[0].line,

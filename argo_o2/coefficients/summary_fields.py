@@ -1,16 +1,17 @@
 """Pick the fields out of a summary's lines, by their content and wherever they stand."""
 
-import difflib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from argo_o2.coefficients.terms import MEANINGS
-from argo_o2.text.dates import DATE_PATTERN
+from argo_o2.coefficients import summary_patterns as patterns
+from argo_o2.coefficients.terms import LAUNCH, MEANINGS, is_statistic, resembles
+from argo_o2.text.header import split_line
 from argo_o2.text.numbers import is_number, parse_number
 
 FIT, AICC, COMMENT, EQUATION = "BINFLAG", "AICC", "COMMENT", "EQUATION"
 WMO, LAST_PROFILE, RECOMMENDED, DOUBT = "WMO", "PROFILELASTDATE", "RECOMMENDED", "DOUBT"
+GROUNDS = "GROUNDS"
 NOTE = "% note:"  # starts a line that is only for people, as `fit` writes it
 
 
@@ -33,151 +34,143 @@ class Unclear(ValueError):
         super().__init__(f"line {line}: {cause}")
 
 
-_ARGO = r"(?:scientific_calib_)?"
-_LABEL = rf"\b(?:bin_?flag|aicc?|{_ARGO}(?:coefficients?|comments?|equation))\b"
-_DATE_KEYS = r"launch_date(?:_juld)?|juld_init|profilelastdate"
-_NUMBER_KEYS = "|".join(
-    sorted({*MEANINGS, "AICC", "AIC", "WMO", "BINFLAG", "BIN_FLAG"}, reverse=True)
-)
-_NUMERIC = r"(?:[-+.]*\d|[-+]?(?:nan|inf(?:inity)?|n/?a)\b|[#?])"
-_VALUE = r"[^\s,;|\"']*(?:,\d[^\s,;|\"']*)*"
-_TOKEN = re.compile(
-    rf"(?<![\w-])(?:(?P<date_key>{_DATE_KEYS})\b[\"']?\s*[:=]?\s*[\"']?(?P<date>{DATE_PATTERN}|{_VALUE})"
-    rf"|(?P<key>{_NUMBER_KEYS})\b[\"']?(?:\s*(?P<equals>=)\s*|\s*[:,;]?\s*(?=[\"']?{_NUMERIC}))"
-    rf"[\"']?(?P<value>{_VALUE})"
-    rf"|(?P<other>[a-z]\w*)\s*[=:]\s*(?P<number>{_NUMERIC}{_VALUE})"
-    rf"|(?P<label>{_ARGO}(?:coefficients?|comments?))\b[\"']?\s*[:=]?)",
-    re.IGNORECASE,
-)
-_EQUATION = re.compile(
-    rf"(?:(?:^|(?<=[\t|;,])\s*){_ARGO}equation[\"']?(?:\s*[:=]|\t|\s+(?=\S+\s*=))\s*"
-    rf"|(?:\b{_ARGO}equation\b\s*[:=]?\s*)?(?=\b(?:PPOX|DOXY)\w*\s*=))"
-    rf"(?P<text>.*?)(?=$|\t|\||{_LABEL}|\b(?:offset|slope|drift|incline_t)\s*=|\bafter\b)",
-    re.IGNORECASE,
-)
-_RECOMMENDATION = re.compile(
-    r"please\s+use\s+bin_?flag\s*[:=]?\s*(\d+)\b(?![.,]\d)(?:\s+for\s+float\s+(\d+))?(.*)",
-    re.IGNORECASE,
-)
-_CANDIDATES = re.compile(r"\bbin_?flags\b", re.IGNORECASE)
-_COMMENT_LINE = re.compile(rf"{_ARGO}comments?\b[\"']?\s*[:=]?", re.IGNORECASE)
-_UNITS = re.compile(r"%|\b(mbar|per|cent|percent|y|yr|year|deg|degc|c|utc)\b", re.IGNORECASE)
-_WORD = re.compile(r"[^\W\d_]{2}")
-_STATISTIC = re.compile(r"_(ERR|ERROR|SE|STD|SD|CI|UNCERTAINTY)$")
+_ONLY_IN_TABLES = ("ERROR", "FIRST_CYCLE", "LAST_CYCLE")
 _TRIM = " \t,;|\"'"
+Pair = tuple[str, str]  # key and text
 
 
 def read_fields(lines: list[str]) -> Iterator[Field]:
-    """Every field of the text, in order."""
+    """Every field of the text, in order. A coefficient's name is either used or refused."""
     has_slope = any(re.search(r"\bslope\W{0,9}[\d=]", line, re.IGNORECASE) for line in lines)
     # Beside a SLOPE, c is the carry-over and not a gain.
     skipped = ("G", "C") if has_slope else ()
     paragraph = 0
     for number, line in enumerate(_with_column_names(lines), 1):
         text = line.strip().lstrip("%# \t").rstrip()
-        if line.startswith(NOTE):
-            continue
         if not re.search(r"\w", text):
             paragraph += 1
-            continue
-        found, has_words = _line_fields(text, number, skipped)
-        in_prose = has_words and not any(key in MEANINGS for key, _ in found)
-        for key, value in found:
-            yield Field(key, value, number, paragraph, line.lstrip()[0] in "%#", in_prose)
+        elif not line.startswith(NOTE):
+            for pattern, spelling in patterns.RESPELLINGS:
+                text = pattern.sub(spelling, text)
+            found, has_words = _line_fields(text, number, skipped)
+            in_prose = has_words and not any(key in MEANINGS for key, _ in found)
+            for key, value in found:
+                yield Field(key, value, number, paragraph, line.lstrip()[0] in "%#", in_prose)
+
+
+def _cells(text: str, delimiter: str) -> list[str]:
+    if delimiter == "  ":
+        return re.split(r"\s{2,}", text.strip())
+    return [cell.strip() for cell in split_line(text, delimiter)]
 
 
 def _with_column_names(lines: list[str]) -> Iterator[str]:
     """The lines, with a header such as "binflag AICc coefficient" spread over the rows below."""
     names: list[str] = []
     delimiter = ""
-    for line in lines:
-        text = line.strip().lstrip("%# ")
-        cells = re.split(delimiter, text) if names else []
-        if len(cells) == len(names) > 0 and is_number(cells[names.index("binflag")]):
-            yield "\t".join(f"{name}={cell}" for name, cell in zip(names, cells, strict=True))
+    for number, line in enumerate(lines, 1):
+        text = line.lstrip("%# ").rstrip("\n")
+        cells = _cells(text, delimiter) if names else []
+        if names and is_number((*cells, *[""] * len(names))[names.index("binflag")]):
+            if len(cells) != len(names):
+                raise Unclear(number, f"{len(cells)} cells under {len(names)} column names")
+            pairs = zip(names, cells, strict=True)
+            yield "\t".join(f"{name}={cell}" for name, cell in pairs if cell)
             continue
-        for candidate in (r"\t", r"\s*;\s*", r"\s*\|\s*", r"\s{2,}", r"\s*,\s*", r"\s+"):
-            header = re.split(candidate, text.lower())
-            if "binflag" in header and all(re.fullmatch(r"[a-z_]+2?", name) for name in header):
-                if {"slope", "coefficient", "coefficients", "scientific_calib_coefficient"} & {
-                    *header
-                }:
+        for candidate in ("\t", ";", "|", ",", "  ", " "):
+            header = _cells(text.lower(), candidate)
+            if "binflag" in header and all(re.fullmatch(r"[a-z_]*2?", name) for name in header):
+                if any(re.search(r"slope|coefficient", name) for name in header):
                     names, delimiter, line = header, candidate, ""
                 break
         yield line
 
 
-def _line_fields(
-    text: str, line: int, skipped: tuple[str, ...]
-) -> tuple[list[tuple[str, str]], bool]:
-    """A line's (key, text) pairs, and whether it has words besides."""
+def _line_fields(text: str, line: int, skipped: tuple[str, ...]) -> tuple[list[Pair], bool]:
+    """A line's fields, and whether it has words besides."""
     if len(text) > 4000:
         raise Unclear(line, "too long for a line of a summary")
-    if advice := _RECOMMENDATION.search(text):
-        if re.search(r"\bnot\b|n't", text[: advice.start()], re.IGNORECASE):
-            raise Unclear(line, "cannot tell whether this recommends a fit")
-        found = [(RECOMMENDED, f"{advice[1]} {advice[3].strip(' .')}")]
-        return found + ([(WMO, advice[2])] if advice[2] else []), False
-    if _CANDIDATES.search(text) and not re.search(r"slope\s*=", text, re.IGNORECASE):
+    if advice := patterns.RECOMMENDATION.search(text):
+        return _recommendation(advice, line), False
+    has_slope = re.search(r"\bslope\s*[=:]\s*[\d.]", text, re.IGNORECASE)
+    if patterns.LIST_OF_FITS.search(text) and not has_slope:
         return [], True
-    label = _COMMENT_LINE.match(text)
-    if label and not re.search(r"\bslope\s*=|\bbin_?flag\W*\d", text, re.IGNORECASE):
+    label = patterns.COMMENT_LABEL.match(text)
+    if label and not has_slope and not re.search(r"\bbin_?flag\W*\d", text, re.IGNORECASE):
         doubts = re.findall(r"\b(?:drift|offset|incline_t)\s*=\s*\S+", text, re.IGNORECASE)
         return [(COMMENT, text[label.end() :].strip(_TRIM))] + [(DOUBT, d) for d in doubts], False
-    equations = [(EQUATION, m["text"].strip(_TRIM)) for m in _EQUATION.finditer(text)]
-    text = _EQUATION.sub("\t", text) if equations else text
-    found, words, labelled = _tokens(text, line, skipped)
+    equations = [(EQUATION, m["text"].strip(_TRIM)) for m in patterns.EQUATION_TEXT.finditer(text)]
+    found, words, comment = _tokens(patterns.EQUATION_TEXT.sub("\t", text), line, skipped)
+    for stretch in [stretch for stretch in words if stretch != comment]:
+        _refuse_unread(stretch, line)
+        found += [(WMO, wmo) for wmo in patterns.NAMED_FLOAT.findall(stretch)]
     coefficients = [(key, value) for key, value in found if key in MEANINGS]
     whole_fit = any(MEANINGS[key] == "slope" for key, _ in coefficients)
-    if labelled is not None:
-        found.append((COMMENT, labelled))
-    elif (prose := max(words, key=len, default="")) and (
-        prose.lower().startswith("after ") or (whole_fit and any(key == FIT for key, _ in found))
-    ):
-        found.append((COMMENT, prose))
-    elif not whole_fit and any(_WORD.search(_UNITS.sub("", re.split("[#(]", w)[0])) for w in words):
+    has_words = any(_is_wordy(re.split("[#(]", stretch)[0]) for stretch in words)
+    prose = max(words, key=len, default="")
+    beside_fit = whole_fit and any(key == FIT for key, _ in found)
+    if comment is not None or prose.lower().startswith("after ") or (prose and beside_fit):
+        found.append((COMMENT, prose if comment is None else comment))
+    elif has_words and not whole_fit:
+        # In a sentence, a zero is harmless, since a missing coefficient is zero too.
         if any(not is_number(value) or parse_number(value) for _, value in coefficients):
             raise Unclear(line, f"cannot tell whether {coefficients[0][0]} here is to be applied")
         found = [pair for pair in found if pair not in coefficients]
-    return [pair for pair in equations if pair[1]] + found, bool(words)
+    return [pair for pair in equations if pair[1]] + found, has_words
+
+
+def _recommendation(advice: re.Match[str], line: int) -> list[Pair]:
+    negated = re.search(r"\bnot\b|n't", advice.string[: advice.start()], re.IGNORECASE)
+    if negated or re.match(
+        r"\W*(or|and|to)?\W*(bin_?flag\W*)?\d", advice["grounds"], re.IGNORECASE
+    ):
+        raise Unclear(line, "cannot tell which fit this recommends")
+    found = [(RECOMMENDED, advice["fit"]), (GROUNDS, advice["grounds"].strip(" ."))]
+    return found + ([(WMO, advice["wmo"])] if advice["wmo"] else [])
+
+
+def _is_wordy(text: str) -> bool:
+    """Whether text has words other than units."""
+    return bool(patterns.WORD.search(patterns.UNITS.sub("", text)))
+
+
+def _refuse_unread(stretch: str, line: int) -> None:
+    """Words that were not read as a field, but look like a coefficient or an equation."""
+    if unread := patterns.UNREAD_VALUE.search(stretch):
+        raise Unclear(line, f"cannot read {unread[0].strip(_TRIM)!r}; write it as NAME=number")
+    if patterns.ARITHMETIC.search(stretch):
+        raise Unclear(line, f"the equation is not a known form: {stretch!r}")
 
 
 def _tokens(
     text: str, line: int, skipped: tuple[str, ...]
-) -> tuple[list[tuple[str, str]], list[str], str | None]:
+) -> tuple[list[Pair], list[str], str | None]:
     """The keyed values, the stretches of words between them, and any labelled comment."""
-    found: list[tuple[str, str]] = []
+    found: list[Pair] = []
     gaps: list[str] = []
     comment_gap, end, previous = None, 0, ""
-    for token in _TOKEN.finditer(text):
-        gap = text[end : token.start()]
-        clause = re.split(r"[\t,;|]|\s\s", gap)[-1]
-        after_word = bool(_WORD.search(_UNITS.sub("", clause)))
+    for token in patterns.TOKEN.finditer(text):
+        gap, rest = text[end : token.start()], text[token.end() :]
         key = (token["key"] or token["date_key"] or token["other"] or "").upper()
-        value = token["value"] or token["date"] or token["number"] or ""
         key = {"AIC": AICC, "BIN_FLAG": FIT}.get(key, key)
+        value = token["value"] or token["date"] or token["number"] or ""
+        in_sentence = _is_wordy(re.split(r"[\t,;|]|\s\s", gap)[-1])
         if token["label"]:
-            if after_word and token[0][-1] not in ":=":
+            if in_sentence and token[0][-1] not in ":=":
                 continue
         elif token["other"] or key in skipped:
-            joined = previous in MEANINGS and gap.strip() in (",", ";")
-            if not _may_be_coefficient(key, value, joined and key not in skipped):
-                if comment_gap == len(gaps) or after_word:
+            listed = previous in MEANINGS and gap.strip() in (",", ";")
+            found += [(DOUBT, token[0])] if key in _ONLY_IN_TABLES else []
+            if not _may_be_coefficient(key, listed):
+                if comment_gap == len(gaps) or in_sentence or patterns.NAMED_FLOAT.match(token[0]):
                     continue
                 key = ""
-        elif key in MEANINGS and re.search(r"carry.?over\s*$", gap, re.IGNORECASE):
+        elif key in MEANINGS and not _is_assignment(token, gap, in_sentence, rest):
+            if in_sentence and len(key) > 1 and value and "carry" not in gap[-12:].lower():
+                found.append((DOUBT, token[0]))
             continue
-        elif key in MEANINGS and not token["equals"]:
-            if token["date_key"] and not value[:1].isdigit() and "=" not in token[0]:
-                continue
-            if after_word and not _is_run_of_keys(text[token.end() :]):
-                if len(key) > 1:
-                    found.append((DOUBT, token[0]))
-                continue
-        if key in MEANINGS and re.match(
-            r"[ ,]+\.?\d| *[*/^]| +[-+] *\d|['\u2019]\d", text[token.end() :]
-        ):
-            raise Unclear(line, f"cannot tell where the value of {key} ends")
+        if key in MEANINGS:
+            _require_plain_end(key, rest, line)
         gaps.append(gap)
         end, previous = token.end(), key
         if token["label"] and "comment" in token["label"].lower():
@@ -186,21 +179,36 @@ def _tokens(
             found.append((key, value.removesuffix("%") if key == "DRIFT" else value))
     gaps.append(text[end:])
     comment = None if comment_gap is None else gaps[comment_gap].strip(_TRIM)
-    return found, [gap.strip(_TRIM) for gap in gaps if _WORD.search(gap)], comment
+    return found, [gap.strip(_TRIM) for gap in gaps if patterns.WORD.search(gap)], comment
 
 
-def _is_run_of_keys(rest: str) -> bool:
-    """Whether another coefficient follows at once, which does not happen in a sentence."""
-    following = _TOKEN.match(rest.lstrip(" ,;"))
-    return bool(following and (following["key"] or following["date_key"] or "").upper() in MEANINGS)
-
-
-def _may_be_coefficient(key: str, value: str, joined: bool) -> bool:
-    """An unknown key matters if it is listed with the coefficients, or looks like one mistyped."""
-    if _STATISTIC.search(key) or len(key) == 1:
+def _is_assignment(token: re.Match[str], before: str, in_sentence: bool, rest: str) -> bool:
+    """Whether a coefficient's name and a value are a key and its value, and not words of prose."""
+    if re.search(r"carry.?over\s*$", before, re.IGNORECASE):
         return False
-    names = [name for name in MEANINGS if len(name) > 4 and "DATE" not in name]
-    alike = any(name in key for name in names) or difflib.get_close_matches(key, names, cutoff=0.75)
-    return (
-        bool(joined or alike or key.startswith("LAUNCH_D")) and "CARRY" not in key and bool(value)
-    )
+    if "=" in token[0]:
+        return True
+    if token["date_key"] and not token["date"][:1].isdigit():
+        return False
+    if re.match(r"\w+\s*[,;]", token[0]):  # "SLOPE,1.05" is a row of a table only at its start
+        return token.start() == 0
+    # In a sentence, another coefficient never follows at once.
+    following = patterns.TOKEN.match(rest.lstrip(" ,;"))
+    key = following and (following["key"] or following["date_key"])
+    return not in_sentence or (key or "").upper() in MEANINGS
+
+
+def _require_plain_end(key: str, rest: str, line: int) -> None:
+    if MEANINGS[key] != LAUNCH and patterns.MORE_DIGITS.match(rest):
+        raise Unclear(line, f"cannot tell where the value of {key} ends")
+    if unit := patterns.OTHER_UNIT.match(rest):
+        raise Unclear(
+            line, f"{key} is in {unit[1]}; OFFSET must be in mbar and DRIFT in % per year"
+        )
+
+
+def _may_be_coefficient(key: str, listed: bool) -> bool:
+    """An unknown key matters if it is listed with the coefficients, or looks like one."""
+    if len(key) == 1 or key in _ONLY_IN_TABLES or "CARRY" in key:
+        return False
+    return resembles(key, MEANINGS) or (listed and not is_statistic(key))
