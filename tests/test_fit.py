@@ -210,6 +210,7 @@ def test_the_summary_is_read_back_and_says_who_made_it():
     assert (source["chosen_fit"], source["warnings"]) == (4, [])
     assert covers(fit_number(record, 4), "drift", 0.6)
     assert "Made by argo-o2" in summary and "first look" in summary
+    assert "first look only; refit" in cli("adjust", SAMPLE, "-c", "s.txt").stderr
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -245,6 +246,61 @@ def test_in_air_data_that_cannot_be_used_are_refused(float_dir, name, change, ca
     put(path, name, ..., change(read(path, name)))
     result = cli("fit", "air", float_dir, "--air-pressure", 1013, "-o", "s.txt")
     assert (result.exit_code, cause in result.stderr, Path("s.txt").exists()) == (1, True, False)
+
+
+def spoil_cycles(float_dir, name, cycles, change, codes=(710, 711)):
+    path = float_dir / "9900001_BRtraj.nc"
+    chosen = np.isin(read(path, "CYCLE_NUMBER"), cycles) & np.isin(
+        read(path, "MEASUREMENT_CODE"), codes
+    )
+    put(path, name, chosen, change(read(path, name)[chosen]))
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "codes"),
+    [
+        *(("PPOX_DOXY", lambda x, k=k: k * x, (710, 711)) for k in (0.01, 0.5, 0.9, 1.05, 1.3, 30)),
+        ("PPOX_DOXY", lambda x: 900, (710,)),
+        ("TEMP_DOXY", lambda x: 99, (710, 711)),
+        ("TEMP_DOXY", lambda x: -999, (710, 711)),
+        ("JULD", lambda x: 0, (710, 711)),
+        ("JULD", lambda x: x - 7168, (710, 711)),  # a GPS week rollover
+    ],
+)
+def test_one_bad_cycle_does_not_move_the_fit(float_dir, name, change, codes):
+    spoil_cycles(float_dir, name, [5], change, codes)
+    record = argo_o2.fit_air(float_dir, air_pressure=1013.25)
+    best = fit_number(record, record["recommended_fit"])
+    assert (best["slope"], best["drift"]) == (approx(1.06, abs=0.003), approx(0.6, abs=0.25))
+
+
+def test_a_jump_is_refused_and_its_parts_can_be_fitted(float_dir):
+    spoil_cycles(float_dir, "PPOX_DOXY", range(8, 14), lambda x: 0.8 * x)
+    with pytest.raises(argo_o2.FitError, match="--cycles"):
+        argo_o2.fit_air(float_dir, air_pressure=1013.25)
+    record = argo_o2.fit_air(float_dir, air_pressure=1013.25, cycles="1-7")
+    assert fit_number(record, 0)["slope"] == approx(1.0634, abs=0.003)
+
+
+def test_zero_salinity_is_caught_without_profiles_too(float_dir):
+    spoil_cycles(float_dir, "PPOX_DOXY", range(14), lambda x: 0.8 * x)
+    shutil.rmtree(float_dir / "profiles")
+    with pytest.raises(argo_o2.FitError, match="zero salinity"):
+        argo_o2.fit_air(float_dir, air_pressure=1013.25)
+
+
+def test_bottles_as_saturation_and_with_flags_remarks_and_bad_duplicates():
+    pres = np.array([1700, 1500, 1300, 1100, 900, 700, 500.0])
+    saturation = ocean.water(make_sample.Float().juld(1), pres)[2]
+    rows = [f"{p},{s},2" for p, s in zip(pres, saturation, strict=True)]
+    rows += ["1700,90,4", "#1500,90,2", "500,99,2"]
+    Path("b.csv").write_text("\n".join(["pres,oxygen,OXYGEN_FLAG_W", *rows]))
+    record = argo_o2.fit_bottles(SAMPLE, "b.csv", cycle=1, unit="%")
+    assert (record["points"], record["fits"][0]["slope"]) == (6, approx(1.06, abs=0.002))
+    assert record["left_out"] == [{"point": "500 dbar", "reason": "its duplicates disagree"}]
+    Path("b.csv").write_text("stn,pres,doxy\n1,500,200\n2,500,210")
+    with pytest.raises(argo_o2.FitError, match="several stations"):
+        argo_o2.fit_bottles(SAMPLE, "b.csv", cycle=1)
 
 
 def test_grids_that_do_not_cover_the_float_are_refused():
@@ -284,7 +340,8 @@ def test_real_trajectories(real, name, pressure, slope):
 
 def test_a_real_float_without_water_samples_agrees_with_its_data_centre(real):
     record = argo_o2.fit_air(real / "gdac/csio/2902746", air_pressure=1012)
-    assert (record["points"], fit_number(record, 0)["slope"]) == (86, approx(1.0472, abs=0.01))
+    assert record["points"] + len(record["outliers"]) == 86
+    assert fit_number(record, 0)["slope"] == approx(1.0472, abs=0.01)
 
 
 def test_a_real_float_with_mixed_samples_is_refused(real):

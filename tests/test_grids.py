@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import netCDF4
@@ -10,7 +11,8 @@ import grid_files
 import ocean
 from argo_o2.argo.opening import open_large
 from argo_o2.errors import FileError, FitError
-from argo_o2.fitting.grids import Field, Grid, NotCovered, Source
+from argo_o2.fitting.evidence import LeftOut
+from argo_o2.fitting.grids import Field, Grid, Source
 from argo_o2.fitting.reanalysis import open_reanalysis
 from argo_o2.fitting.woa import Climatology
 from grid_files import NEW_YEAR
@@ -57,7 +59,7 @@ def test_across_the_seam_at_greenwich():
 def test_nothing_is_extrapolated_or_drawn_across_a_gap(point, what):
     for name, first in (("a.nc", NEW_YEAR), ("b.nc", NEW_YEAR + 100)):
         grid_files.write_era5(GRIDS / name, first, first + 11, lon=np.arange(170, 191.0))
-    with pytest.raises(NotCovered, match=what):
+    with pytest.raises(LeftOut, match=what):
         pressure_at(NEW_YEAR + point[0], *point[1:])
 
 
@@ -78,6 +80,22 @@ def test_a_truncated_packed_grid_is_refused():
     os.truncate(path, path.stat().st_size - 2)
     with pytest.raises(FileError, match="truncated"):
         pressure_at(NEW_YEAR, 0, 30)
+
+
+def test_files_of_other_heights_and_hidden_files_are_passed_over():
+    grid_files.write_ncep(GRIDS, NEW_YEAR, NEW_YEAR + 6)
+    put(shutil.copy(GRIDS / "air.sig995.2023.nc", GRIDS / "air.2m.gauss.2023.nc"), "air", ..., 280)
+    (GRIDS / "._slp.2023.nc").write_text("a resource fork")
+    with open_reanalysis(GRIDS) as reanalysis:
+        assert reanalysis.humidity["air"].at(NEW_YEAR, 180, 30) == approx(17, abs=1e-4)
+        assert "every 5 days" in reanalysis.warnings[0]
+
+
+def test_files_of_different_time_steps():
+    grid_files.write_era5(GRIDS / "a.nc", NEW_YEAR, NEW_YEAR + 9, step=0.25)
+    grid_files.write_era5(GRIDS / "b.nc", NEW_YEAR + 9, NEW_YEAR + 14, step=1)
+    point = (NEW_YEAR + 11.5, 170, 30)
+    assert pressure_at(*point) == approx(grid_files.pressure(*point))
 
 
 def test_two_products_in_one_directory_are_refused():
@@ -125,5 +143,5 @@ def test_the_real_atlas_in_the_open_sea_and_at_a_coast(real):
             right = values[[11, 0], :, row : row + 2, column : column + 2].mean(axis=(2, 3)).mean()
             place = lon[column : column + 2].mean(), lat[row : row + 2].mean()
             assert atlas.surface_mean(NEW_YEAR, *place) == approx(right, abs=1e-4)
-        with pytest.raises(NotCovered):
+        with pytest.raises(LeftOut):
             atlas.surface_mean(NEW_YEAR, 10, 22.5)

@@ -58,6 +58,12 @@ def test_the_panels_show_the_right_numbers_on_sane_scales():
     assert 120 < low < 140 and 250 < high < 290
 
 
+def test_flagged_values_do_not_enter_the_saturation(float_dir):
+    put(float_dir / "profiles/BR9900001_005.nc", "DOXY", (0, slice(0, 2)), 500)
+    outputs = [result.output for result in argo_o2.adjust(float_dir, flag=["5:3-9=3"])]
+    assert max(s.saturation[1] for s in gather(outputs, Locator(SAMPLE), "DOXY").stations) < 103
+
+
 def test_400_cycles_fit_in_5_mb(tmp_path):
     make_fleet(SAMPLE, tmp_path / "dac", 400, cycles=400)
     for path in Path("dac").rglob("B*.nc"):

@@ -1,4 +1,4 @@
-"""A float's oxygen profiles as one series, for reports and fits."""
+"""Raw oxygen profiles with their water, for reports and fits."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,13 +11,12 @@ from argo_o2.adjustment.profile import DOXY_RANGE, Profile
 from argo_o2.argo.bfile import BFile
 from argo_o2.argo.core import read_ctd
 from argo_o2.argo.finding import Locator
-from argo_o2.argo.names import ProfileId, parse_b_name
+from argo_o2.argo.names import ProfileId
 from argo_o2.argo.opening import open_argo
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.station import require_profile
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.units import doxy_per_mbar
-from argo_o2.errors import FileError
 
 SURFACE_LAYER = 25.0  # dbar
 
@@ -46,18 +45,13 @@ class Cast:
         return doxy_per_mbar(water.temp, water.psal, water.pres * 0, profile.lon, profile.lat)
 
 
-def read_casts(
-    path: Path, locator: Locator, parameter: str = "DOXY"
-) -> tuple[ProfileId, list[Cast]]:
-    """The oxygen profiles of a B file that have a core file. Raises FileError."""
-    station = parse_b_name(path.name)
-    if station is None:
-        raise FileError(f"{path.name} is not a B-profile file")
+def read_casts(path: Path, station: ProfileId, locator: Locator) -> list[Cast]:
+    """The DOXY profiles of a B file that has a core file. Raises FileError."""
     ctd = read_ctd(locator.core(path.parent, station), station)
     with open_argo(path) as file:
         b = BFile(file)
         require_profile(file, station)
-        if indices := b.profiles_with(parameter):
-            require_structure(file, parameter)
-        profiles = [b.profile(index, parameter) for index in indices]
-    return station, [Cast(profile, profile.water(ctd)) for profile in profiles]
+        if indices := b.profiles_with("DOXY"):
+            require_structure(file, "DOXY")
+        profiles = [b.profile(index, "DOXY") for index in indices]
+    return [Cast(profile, profile.water(ctd)) for profile in profiles]

@@ -10,7 +10,7 @@ from argo_o2.argo.netcdf import NcFile
 from argo_o2.argo.opening import open_argo
 from argo_o2.errors import FileError
 
-_ARGO_ERA = (17167.0, 54787.0)  # 1997 to 2100 in days since 1950
+ARGO_ERA = (17167.0, 54787.0)  # 1997 to 2100 in days since 1950
 
 
 def require_type(file: NcFile, data_type: str) -> None:
@@ -39,7 +39,7 @@ def require_profile(file: NcFile, expected: ProfileId) -> None:
 def profile_date(file: NcFile, profile: int) -> float:
     """JULD, or NaN if it is missing, flagged bad or impossible."""
     juld = float(file.array("JULD")[profile])
-    usable = _ARGO_ERA[0] <= juld <= _ARGO_ERA[1] and file.array("JULD_QC")[profile] != BAD
+    usable = ARGO_ERA[0] <= juld <= ARGO_ERA[1] and file.array("JULD_QC")[profile] != BAD
     return juld if usable else math.nan
 
 

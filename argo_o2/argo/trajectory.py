@@ -8,18 +8,19 @@ import numpy as np
 from argo_o2.adjustment.flags import BAD
 from argo_o2.argo.netcdf import Array
 from argo_o2.argo.opening import open_argo
-from argo_o2.argo.station import require_float
+from argo_o2.argo.station import ARGO_ERA, require_float
 from argo_o2.chemistry.arrays import Floats
 
 # Argo reference table 15.
 AIR_CODES = (711, 699, 799)
 WATER_CODES = (710, 690)
 SURFACE_CODES = (600, 800)  # from the end of the ascent to the end of transmission
+_POSSIBLE_TEMP = (-40.0, 50.0)  # °C, in the air
 
 
 @dataclass(frozen=True)
 class Trajectory:
-    """One entry per measurement, with NaN for what is missing or flagged bad."""
+    """One entry per measurement, with NaN for what is missing, flagged bad or impossible."""
 
     cycle: Array
     code: Array
@@ -28,6 +29,10 @@ class Trajectory:
     lat: Floats
     ppox: Floats
     temp: Floats
+
+
+def _within(values: Floats, limits: tuple[float, float]) -> Floats:
+    return np.where((values >= limits[0]) & (values <= limits[1]), values, np.nan)
 
 
 def read_trajectory(path: Path, wmo: str) -> Trajectory:
@@ -45,9 +50,9 @@ def read_trajectory(path: Path, wmo: str) -> Trajectory:
         return Trajectory(
             cycle,
             file.array("MEASUREMENT_CODE"),
-            good("JULD"),
+            _within(good("JULD"), ARGO_ERA),
             good("LONGITUDE", "POSITION_QC"),
             good("LATITUDE", "POSITION_QC"),
             good("PPOX_DOXY"),
-            good("TEMP_DOXY"),
+            _within(good("TEMP_DOXY"), _POSSIBLE_TEMP),
         )

@@ -18,6 +18,7 @@ _OUTPUT = section(
     switch("--force", "Replace a file that is not such a summary."),
     JSON,
 )
+_CYCLES = value("--cycles", "LIST", "Only these cycles, such as 1-40,52.")
 _DECIMALS = {"slope": 4, "drift": 3, "incline_t": 5, "offset": 2, "carry_over": 2}
 
 
@@ -30,9 +31,7 @@ def fit() -> None:
     """
 
 
-@fit.command(
-    epilog="Example: argo-o2 fit air 3902131/ --reanalysis era5/ -o 3902131_air_summary.txt"
-)
+@fit.command(epilog="Example: argo-o2 fit air 3902131/ --reanalysis era5/ -o air.txt")
 @_FLOAT
 @section(
     "Reference",
@@ -41,6 +40,7 @@ def fit() -> None:
         "--air-pressure", "MBAR", "A constant pressure instead, for a first look.", type=Number()
     ),
     value("--optode-height", "M", "Above the sea.", type=Number(), default=0.2),
+    _CYCLES,
     CORE_DIR,
 )
 @_OUTPUT
@@ -49,11 +49,12 @@ def air(**options: Any) -> None:
     _run("fit_air", **options)
 
 
-@fit.command(epilog="Example: argo-o2 fit woa 3902131/ --woa woa23/ -o 3902131_woa_summary.txt")
+@fit.command(epilog="Example: argo-o2 fit woa 3902131/ --woa woa23/ -o woa.txt")
 @_FLOAT
 @section(
     "Reference",
     value("--woa", "DIR", "The monthly woa23_all_O??_01.nc files.", type=DIRECTORY, required=True),
+    _CYCLES,
     CORE_DIR,
 )
 @_OUTPUT
@@ -62,7 +63,7 @@ def woa(**options: Any) -> None:
     _run("fit_woa", **options)
 
 
-@fit.command(epilog="Example: argo-o2 fit bottles 3902131/ bottles.csv --cycle 1 -o summary.txt")
+@fit.command(epilog="Example: argo-o2 fit bottles 3902131/ bottles.csv --cycle 1 -o fit.txt")
 @_FLOAT
 @click.argument("table", type=FILE)
 @section(
@@ -119,7 +120,7 @@ def _print_fits(record: dict[str, Any]) -> None:
     headings = ("fit", *(name.upper() for name in terms), "AICc", "residual\n(mbar)")
     print_table(headings, rows, results=True)
     if unphysical := [str(one["fit"]) for one in fits if not one["physical"]]:
-        emit(f"\nNot physical in carry-over or INCLINE_T: fit {', '.join(unphysical)}.")
+        emit(f"\nNot physical, so never recommended: fit {', '.join(unphysical)}.")
 
 
 def _estimate(one: dict[str, Any], name: str) -> str:

@@ -17,15 +17,16 @@ from argo_o2.argo.trajectory import (
 )
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.seawater import vapour_pressure
+from argo_o2.coefficients.source import FIRST_LOOK
 from argo_o2.errors import FileError, FitError
-from argo_o2.fitting.evidence import Evidence, FloatFiles, Levels, Point
-from argo_o2.fitting.grids import NotCovered
+from argo_o2.fitting.evidence import Evidence, FloatFiles, LeftOut, Levels, Point
 from argo_o2.fitting.model import FEWEST_PAIRS
 from argo_o2.fitting.reanalysis import Reanalysis, open_reanalysis, oxygen_in_air
 
 _USUAL_SALINITY = 35.0
 # PPOX_DOXY that was converted at zero salinity is about 0.8 of the truth.
 _LEAST_AGREEMENT = 0.87
+_HIGHEST_UNCHECKED_GAIN = 1.22
 _WATER_SHARE = 0.8  # of cycles that need a water value for the carry-over to be fitted
 
 
@@ -50,9 +51,9 @@ def air_evidence(files: FloatFiles, air: Path | float, height: float) -> Evidenc
     if path is None:
         raise FitError(f"there is no {files.wmo}_BRtraj.nc or {files.wmo}_Rtraj.nc")
     track = read_trajectory(path, files.wmo)
-    cycles = np.unique(track.cycle[np.isfinite(track.ppox)]).tolist()
+    cycles = list(filter(files.wants, np.unique(track.cycle[np.isfinite(track.ppox)]).tolist()))
     tops = {cycle: _top_of_profile(files, cycle) for cycle in cycles}
-    _require_trust(track, tops, path.name)
+    compared = _require_trust(track, tops, path.name)
     core = files.file("Dtraj", "Rtraj")
     fixes = [track, *([read_trajectory(core, files.wmo)] if core and core != path else [])]
     surfacings = [_surfacing(cycle, fixes, tops[cycle]) for cycle in cycles]
@@ -63,8 +64,15 @@ def air_evidence(files: FloatFiles, air: Path | float, height: float) -> Evidenc
         for surfacing in surfacings:
             try:
                 evidence.points.append(_point(surfacing, source, height))
-            except NotCovered as cause:
+            except LeftOut as cause:
                 evidence.left_out.append((f"cycle {surfacing.cycle}", str(cause)))
+    if lacking := sum(top is None for top in tops.values()):
+        evidence.warnings.append(
+            f"{lacking} of {len(tops)} cycles have no usable B and core file, so their salinity is "
+            f"taken as {_USUAL_SALINITY:g}"
+        )
+    if not compared:
+        _require_usual_gain(evidence, path.name)
     _settle_carry_over(evidence)
     return evidence
 
@@ -85,8 +93,11 @@ def _top_of_profile(files: FloatFiles, cycle: int) -> Levels | None:
     return None
 
 
-def _require_trust(track: Trajectory, tops: dict[int, Levels | None], name: str) -> None:
-    """Refuse samples that are not known to be of air, or that disagree with the profiles."""
+def _require_trust(track: Trajectory, tops: dict[int, Levels | None], name: str) -> bool:
+    """Refuse samples that are not known to be of air, or that disagree with the profiles.
+
+    Returns whether there were profiles to compare them with.
+    """
     sampled = np.isfinite(track.ppox)
     if not sampled.any():
         raise FitError(f"{name} has no in-air samples: PPOX_DOXY is absent or empty")
@@ -109,8 +120,21 @@ def _require_trust(track: Trajectory, tops: dict[int, Levels | None], name: str)
             f"its PPOX_DOXY is {100 * (1 - ratio):.0f}% below what the float's own profiles give "
             "at the surface, as if converted at zero salinity"
         )
+    elif wet.any() and ratio > 1 / _LEAST_AGREEMENT:
+        causes.append(f"its water samples are {ratio - 1:.0%} above the float's own profiles")
     if causes:
         raise FitError(f"{name} cannot be trusted: {'; and '.join(causes)}. Try fit woa or bottles")
+    return not math.isnan(ratio)
+
+
+def _require_usual_gain(evidence: Evidence, name: str) -> None:
+    """Without profiles, only the size of the gain can betray a conversion at zero salinity."""
+    gain = _median(np.array([p.reference / p.measured for p in evidence.points if p.measured > 0]))
+    if gain > _HIGHEST_UNCHECKED_GAIN:
+        raise FitError(
+            f"{name} gives a gain of {gain:.2f}, as if converted at zero salinity, and there are "
+            "no profiles to check it against; supply the B and core files (see --core-dir)"
+        )
 
 
 def _surfacing(cycle: int, tracks: list[Trajectory], top: Levels | None) -> _Surfacing:
@@ -141,27 +165,24 @@ def _surfacing(cycle: int, tracks: list[Trajectory], top: Levels | None) -> _Sur
 
 def _describe(source: Reanalysis | float, trajectory: str) -> Evidence:
     if not isinstance(source, Reanalysis):
-        what = (
-            f"float in-air data vs. a constant air pressure of {source:g} mbar, a first look only"
-        )
+        what = f"float in-air data vs. a constant air pressure of {source:g} mbar, {FIRST_LOOK}"
         warning = (
             "a constant air pressure is a first look: 10 mbar of error is 1% of gain, "
             "so fit against a reanalysis before delayed mode"
         )
         return Evidence("air", what, [trajectory], warnings=[warning])
     what = f"float in-air data vs. {source.product} reanalysis"
-    warnings = [] if source.humidity else ["no humidity files, so the air is taken as saturated"]
-    return Evidence("air", what, [trajectory, *source.files], warnings=warnings)
+    return Evidence("air", what, [trajectory, *source.files], warnings=source.warnings)
 
 
 def _point(s: _Surfacing, source: Reanalysis | float, height: float) -> Point:
     if math.isnan(s.sea_temp):
-        raise NotCovered("no temperature")
+        raise LeftOut("no temperature")
     sea = float(vapour_pressure(s.sea_temp, s.psal))
     if not isinstance(source, Reanalysis):
         reference = oxygen_in_air(source, sea)
     elif math.isnan(s.juld + s.lon + s.lat):
-        raise NotCovered("no date or position")
+        raise LeftOut("no date or position")
     else:
         reference = source.oxygen(s.juld, s.lon, s.lat, sea, height)
     temp = _first_known(s.temp, s.sea_temp)

@@ -10,8 +10,7 @@ from argo_o2.chemistry.arrays import Floats, floats
 from argo_o2.chemistry.seawater import potential_density
 from argo_o2.chemistry.units import convert, doxy_per_mbar, unit_named
 from argo_o2.errors import FileError, FitError, UsageError
-from argo_o2.fitting.evidence import Evidence, FloatFiles, Levels, Point
-from argo_o2.fitting.grids import NotCovered
+from argo_o2.fitting.evidence import Evidence, FloatFiles, LeftOut, Levels, Point
 from argo_o2.text import columns
 from argo_o2.text.table import open_table
 
@@ -19,6 +18,9 @@ _STEEPEST = 0.2  # µmol/kg per dbar
 _HALF_WINDOW = 10.0  # dbar: over less, the sensor's noise would pass for a gradient
 _HEAVE = 150.0  # dbar by which a density surface may differ between ship and float
 _WIDEST_GAP = 250.0  # dbar between two good levels
+_DUPLICATE_SPREAD = 0.02  # of the highest value: four times WOCE's precision
+_BAD_FLAGS = (3, 4, 5, 9)  # of WOCE; Argo's 3, 4 and 9 mean the same
+_NEARBY, _KM_PER_DEGREE = 50.0, 111.2  # km
 
 
 @dataclass(frozen=True)
@@ -41,41 +43,62 @@ def bottle_evidence(files: FloatFiles, source: BottleTable, cycle: int) -> Evide
         raise FitError(f"cycle {cycle}: {error}") from None
     except ValueError as error:
         raise UsageError(str(error)) from None
-    bottles = _read(source, unit)
+    bottles, warnings = _read(source, unit)
     by_density = source.match != "pressure" and "temp" in bottles and "psal" in bottles
     if source.match == "density" and not by_density:
         raise UsageError(f"{source.path} has no temp and psal, which --match density needs")
     how = "potential density" if by_density else "pressure"
     what = f"cycle {cycle} vs. a ship's oxygen, matched by {how}"
     evidence = Evidence("bottles", what, [files.ascents[cycle].name, source.path.name])
-    known = ~np.isnan(bottles["pres"] + bottles["oxygen"])
-    if empty := int((~known).sum()):
-        evidence.warnings.append(f"{empty} rows of {source.path.name} have no pressure or oxygen")
-    for pres in np.unique(bottles["pres"][known]).tolist():
-        same = known & (bottles["pres"] == pres)
+    evidence.warnings += warnings + _distance_warning(bottles, levels)
+    for pres in np.unique(bottles["pres"]).tolist():
+        same = bottles["pres"] == pres
         bottle = {name: float(values[same].mean()) for name, values in bottles.items()}
         try:
+            if (
+                np.ptp(bottles["oxygen"][same])
+                > _DUPLICATE_SPREAD * np.abs(bottles["oxygen"]).max()
+            ):
+                raise LeftOut("its duplicates disagree")
             depth = _same_density(levels, bottle) if by_density else pres
             evidence.points.append(_point(levels, depth, bottle, unit))
-        except NotCovered as cause:
+        except LeftOut as cause:
             evidence.left_out.append((f"{pres:g} dbar", str(cause)))
     return evidence
 
 
-def _read(source: BottleTable, unit: str) -> dict[str, Floats]:
+def _read(source: BottleTable, unit: str) -> tuple[dict[str, Floats], list[str]]:
+    """The usable rows by column, and warnings of the others."""
     wanted = {
         "pres": (source.pres_column,) if source.pres_column else columns.PRES,
         "oxygen": (source.oxygen_column,) if source.oxygen_column else columns.oxygen(unit),
-        "temp": columns.TEMP,
-        "psal": columns.PSAL,
+        "flag": columns.OXYGEN_FLAG,
+        "lon": columns.LON,
+        "lat": columns.LAT,
     }
-    with open_table(source.path, wanted | {"station": ("station", "stnnbr")}) as table:
+    if source.match != "pressure" or unit != "umol/kg":
+        wanted |= {"temp": columns.TEMP, "psal": columns.PSAL}
+    with open_table(source.path, wanted | {"station": columns.STATION}) as table:
         for name in ("pres", "oxygen"):
             table.require(name, wanted[name], f"--{name}-column")
-        rows = [row for row in table.rows() if row.cells]
+        rows, warnings = table.data()
         if len({table.identity(row, "station") for row in rows} - {""}) > 1:
             raise FitError(f"{table.name} has several stations; keep the one beside the float")
-        return {name: table.numbers(rows, name) for name in wanted if name in table.index}
+        values = {name: table.numbers(rows, name) for name in wanted if name in table.index}
+    empty = np.isnan(values["pres"] + values["oxygen"])
+    flagged = np.isin(values.get("flag", np.nan), _BAD_FLAGS) & ~empty
+    for rows_left, cause in ((empty, "no pressure or oxygen"), (flagged, "a bad flag")):
+        warnings += [f"{rows_left.sum()} rows are left out for {cause}"] if rows_left.any() else []
+    return {name: column[~empty & ~flagged] for name, column in values.items()}, warnings
+
+
+def _distance_warning(bottles: dict[str, Floats], levels: Levels) -> list[str]:
+    if not {"lon", "lat"} <= bottles.keys() or not len(bottles["lat"]):
+        return []
+    east = (bottles["lon"][0] - levels.lon + 180) % 360 - 180
+    degrees = math.hypot(east * math.cos(math.radians(levels.lat)), bottles["lat"][0] - levels.lat)
+    km = _KM_PER_DEGREE * degrees
+    return [f"the station is about {km:.0f} km from the float"] if km > _NEARBY else []
 
 
 def _same_density(levels: Levels, bottle: dict[str, float]) -> float:
@@ -83,7 +106,7 @@ def _same_density(levels: Levels, bottle: dict[str, float]) -> float:
     place = (levels.lon, levels.lat)
     wanted = potential_density(bottle["temp"], bottle["psal"], bottle["pres"], *place)
     if math.isnan(wanted):
-        raise NotCovered("no temperature or salinity (see --match pressure)")
+        raise LeftOut("no temperature or salinity (see --match pressure)")
     excess = potential_density(levels.temp, levels.psal, levels.pres, *place) - wanted
     # In a mixed layer density tells no depths apart: what the CTDs cannot resolve is the same.
     if abs(np.interp(bottle["pres"], levels.pres, excess)) < 2e-6:
@@ -92,7 +115,7 @@ def _same_density(levels: Levels, bottle: dict[str, float]) -> float:
     crossings = levels.pres[at] + np.diff(levels.pres)[at] * excess[at] / -np.diff(excess)[at]
     nearest = min(crossings.tolist(), key=lambda p: abs(p - bottle["pres"]), default=math.inf)
     if abs(nearest - bottle["pres"]) > _HEAVE:
-        raise NotCovered(
+        raise LeftOut(
             f"the float has no such density within {_HEAVE:g} dbar (see --match pressure)"
         )
     return float(nearest)
@@ -102,25 +125,26 @@ def _point(levels: Levels, pres: float, bottle: dict[str, float], unit: str) -> 
     below = int(np.searchsorted(levels.pres, pres))
     inside = levels.pres[0] <= pres <= levels.pres[-1] and levels.pres[0] < levels.pres[-1]
     if not inside or levels.pres[below] - levels.pres[max(below - 1, 0)] > _WIDEST_GAP:
-        raise NotCovered("the float has no good oxygen there")
+        raise LeftOut("the float has no good oxygen there")
     ends = np.clip([pres - _HALF_WINDOW, pres + _HALF_WINDOW], levels.pres[0], levels.pres[-1])
     if abs(np.diff(np.interp(ends, levels.pres, levels.doxy)) / np.diff(ends))[0] > _STEEPEST:
-        raise NotCovered(f"the gradient is over {_STEEPEST:g} umol/kg per dbar")
+        raise LeftOut(f"the gradient is over {_STEEPEST:g} umol/kg per dbar")
     temp, psal, doxy = (
         floats(np.interp(pres, levels.pres, values))
         for values in (levels.temp, levels.psal, levels.doxy)
     )
     ship = {name: bottle.get(name, math.nan) for name in ("temp", "psal")}
-    reference = convert(
-        bottle["oxygen"],
-        unit,
-        "umol/kg",
-        temp=temp if math.isnan(ship["temp"]) else ship["temp"],
-        psal=psal if math.isnan(ship["psal"]) else ship["psal"],
-        pres=bottle["pres"],
-        lon=levels.lon,
-        lat=levels.lat,
-    )
+    with np.errstate(all="ignore"):
+        reference = convert(
+            bottle["oxygen"],
+            unit,
+            "umol/kg",
+            temp=temp if math.isnan(ship["temp"]) else ship["temp"],
+            psal=psal if math.isnan(ship["psal"]) else ship["psal"],
+            pres=0 if unit == "%" else bottle["pres"],  # ships give saturation as at the surface
+            lon=levels.lon,
+            lat=levels.lat,
+        )
     # Both at the float's conditions, so that the adjusted µmol/kg meet the bottle's.
     per_mbar = doxy_per_mbar(temp, psal, floats(pres), levels.lon, levels.lat)
     label = f"{bottle['pres']:g} dbar"

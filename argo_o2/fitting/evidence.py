@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from argo_o2.adjustment.dates import to_juld, to_time
+from argo_o2.adjustment.selection import CycleRange, parse_cycles
 from argo_o2.argo.finding import Locator, PathLike, find_float
-from argo_o2.argo.names import parse_b_name
+from argo_o2.argo.names import ProfileId, parse_b_name
 from argo_o2.argo.series import Cast, read_casts
 from argo_o2.argo.station import read_launch
 from argo_o2.chemistry.arrays import Floats
@@ -16,15 +17,26 @@ from argo_o2.errors import FileError, FitError
 from argo_o2.fitting.model import FEWEST_PAIRS, Pairs
 
 
+class LeftOut(FitError):
+    """Why one point cannot be used."""
+
+
 class FloatFiles:
     """One float's directory."""
 
-    def __init__(self, directory: Path, core_dir: PathLike | None = None) -> None:
+    def __init__(
+        self, directory: Path, core_dir: PathLike | None, cycles: str | None = None
+    ) -> None:
+        self._cycles = (CycleRange(),) if cycles is None else parse_cycles(cycles)
         self.wmo, files = find_float(directory)
         self.locator = Locator(core_dir)
         self._home = files[0].parent if files else directory
         stations = ((parse_b_name(path.name), path) for path in files)
         self.ascents = {s.cycle: path for s, path in stations if s and s.direction == "A"}
+
+    def wants(self, cycle: int) -> bool:
+        """Whether a cycle is among those to fit."""
+        return any(cycles.holds(cycle, "A") for cycles in self._cycles)
 
     def file(self, *kinds: str) -> Path | None:
         """The first <wmo>_<kind>.nc there is."""
@@ -34,7 +46,7 @@ class FloatFiles:
         """The good levels of a cycle's ascent. Raises FileError."""
         if cycle not in self.ascents:
             raise FileError(f"there is no B file of cycle {cycle}")
-        casts = read_casts(self.ascents[cycle], self.locator)[1]
+        casts = read_casts(self.ascents[cycle], ProfileId(self.wmo, cycle, "A"), self.locator)
         if not any(cast.good.any() for cast in casts):
             raise FileError("the profile has no good oxygen")
         return Levels.of(casts)
@@ -91,9 +103,17 @@ class Evidence:
 
     def pairs(self, files: FloatFiles) -> Pairs:
         """The points as arrays. Raises FitError, with the causes, if they are too few."""
-        for point in [p for p in self.points if not (p.measured > 0 and np.isfinite(p.juld))]:
+        meta = files.file("meta")
+        launch = read_launch(meta, files.wmo) if meta else None
+        for point in self.points[:]:
+            if not point.juld > (launch or 0) - 1:
+                cause = "it has no date, or one before the launch"
+            elif not (point.measured > 0 and point.reference > 0):
+                cause = "its oxygen is not above zero"
+            else:
+                continue
             self.points.remove(point)
-            self.left_out.append((point.label, "no date, or no oxygen above zero"))
+            self.left_out.append((point.label, cause))
         if len(self.points) < FEWEST_PAIRS:
             causes = Counter(cause for _, cause in self.left_out).most_common(3)
             raise FitError(
@@ -103,9 +123,7 @@ class Evidence:
         measured, reference, juld, temp, water = np.array(
             [(p.measured, p.reference, p.juld, p.temp, p.water) for p in self.points]
         ).T
-        if meta := files.file("meta"):
-            launch = read_launch(meta, files.wmo)
-        else:
+        if launch is None:
             launch = to_juld(to_time(juld.min()))
             self.warnings.append("there is no meta file, so a drift starts at the first point")
         labels = [point.label for point in self.points]

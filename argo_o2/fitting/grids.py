@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import netCDF4
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from argo_o2.adjustment.dates import EPOCH
 from argo_o2.argo.netcdf import NcFile
 from argo_o2.chemistry.arrays import Floats
-from argo_o2.errors import FileError, FitError
+from argo_o2.errors import FileError
+from argo_o2.fitting.evidence import LeftOut
 
 _AXES = {
     "lat": ("lat", "latitude"),
@@ -22,8 +24,10 @@ _SAME_TIME = 1e-6  # days
 Weights = list[tuple[int, float]]
 
 
-class NotCovered(FitError):
-    """A grid has no value there. Nothing is ever extrapolated."""
+def grid_paths(directory: Path) -> list[Path]:
+    """The netCDF files under a directory, without hidden ones."""
+    paths = directory.rglob("[!.]*")
+    return sorted(path for path in paths if path.suffix.lower() in (".nc", ".nc4"))
 
 
 def between(axis: Floats, value: float, longest: float = math.inf) -> Weights:
@@ -119,21 +123,32 @@ class Field:
 
     def __init__(self, sources: Sequence[Source]) -> None:
         self.sources = sources
-        self._step = min(1.5 * _usual_step(np.hstack([s.julds for s in sources])), _LONGEST_STEP)
+        # Files of one time step each have no step of their own.
+        overall = _usual_step(np.hstack([source.julds for source in sources]))
+        self._steps = [max(_usual_step(source.julds), overall) for source in sources]
+        self.step = max(self._steps)  # days
 
     def at(self, juld: float, lon: float, lat: float) -> float:
-        """Linear in time, latitude and longitude. Raises NotCovered."""
+        """Linear in time, latitude and longitude. Raises LeftOut."""
         name = self.sources[0].grid.name
-        timely = [
-            s for s in self.sources if (np.abs(s.julds - juld) <= self._step + _SAME_TIME).any()
+        reaches = [min(1.5 * step, _LONGEST_STEP) + _SAME_TIME for step in self._steps]
+        timely = {
+            at: source
+            for at, source in enumerate(self.sources)
+            if (np.abs(source.julds - juld) <= reaches[at]).any()
+        }
+        longest = max((reaches[at] for at in timely), default=0.0)
+        near = [
+            (source, cells)
+            for source in timely.values()
+            if (cells := source.grid.corners(lon, lat))
         ]
-        near = [(source, cells) for source in timely if (cells := source.grid.corners(lon, lat))]
         if timely and not near:
-            raise NotCovered(f"the {name} grid does not cover the position")
+            raise LeftOut(f"the {name} grid does not cover the position")
         steps = [(s, cells, time) for s, cells in near for time in range(len(s.julds))]
         times = np.hstack([source.julds for source, _ in near] or [np.empty(0)])
-        if not (weights := between(times, juld, self._step)):
-            raise NotCovered(f"the {name} grid does not cover the date")
+        if not (weights := between(times, juld, longest)):
+            raise LeftOut(f"the {name} grid does not cover the date")
         total = 0.0
         for step, weight in weights:
             source, cells, time = steps[step]
@@ -142,7 +157,7 @@ class Field:
                 values = source.grid.cell(time, row, column)
                 known = values[np.isfinite(values)]
                 if not len(known):
-                    raise NotCovered(f"the {name} grid has no value there")
+                    raise LeftOut(f"the {name} grid has no value there")
                 if np.ptp(known):
                     raise FileError(
                         f"{source.grid.file.name}: {name} has several levels or members"

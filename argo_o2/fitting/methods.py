@@ -24,10 +24,13 @@ def fit_air(
     reanalysis: PathLike | None = None,
     air_pressure: float | None = None,
     optode_height: float = 0.2,
+    cycles: str | None = None,
     core_dir: PathLike | None = None,
-    **outputs: Any,
+    output: PathLike | None = None,
+    plot: PathLike | None = None,
+    force: bool = False,
 ) -> dict[str, Any]:
-    """Do what `argo-o2 fit air` does. `output`, `plot` and `force` are as its options."""
+    """Do what `argo-o2 fit air` does."""
     if (reanalysis is None) == (air_pressure is None):
         raise UsageError("give either --reanalysis or --air-pressure")
     low, high = SEA_LEVEL_PRESSURE
@@ -37,19 +40,31 @@ def fit_air(
         )
     if not 0.001 <= optode_height <= 2:
         raise UsageError(f"--optode-height is in m, up to 2, not {optode_height:g}")
-    files = FloatFiles(Path(float_dir), core_dir)
+    files = FloatFiles(Path(float_dir), core_dir, cycles)
     air = Path(reanalysis) if reanalysis is not None else float(air_pressure or 0)
     return _finish(
-        files, air_evidence(files, air, optode_height), ["carry_over", *_IN_TIME], **outputs
+        files,
+        air_evidence(files, air, optode_height),
+        ["carry_over", *_IN_TIME],
+        output,
+        plot,
+        force,
     )
 
 
 def fit_woa(
-    float_dir: PathLike, *, woa: PathLike, core_dir: PathLike | None = None, **outputs: Any
+    float_dir: PathLike,
+    *,
+    woa: PathLike,
+    cycles: str | None = None,
+    core_dir: PathLike | None = None,
+    output: PathLike | None = None,
+    plot: PathLike | None = None,
+    force: bool = False,
 ) -> dict[str, Any]:
-    """Do what `argo-o2 fit woa` does. `output`, `plot` and `force` are as its options."""
-    files = FloatFiles(Path(float_dir), core_dir)
-    return _finish(files, woa_evidence(files, Path(woa)), _IN_TIME, **outputs)
+    """Do what `argo-o2 fit woa` does."""
+    files = FloatFiles(Path(float_dir), core_dir, cycles)
+    return _finish(files, woa_evidence(files, Path(woa)), _IN_TIME, output, plot, force)
 
 
 def fit_bottles(
@@ -63,15 +78,17 @@ def fit_bottles(
     match: str = "auto",
     with_offset: bool = False,
     core_dir: PathLike | None = None,
-    **outputs: Any,
+    output: PathLike | None = None,
+    plot: PathLike | None = None,
+    force: bool = False,
 ) -> dict[str, Any]:
-    """Do what `argo-o2 fit bottles` does. `output`, `plot` and `force` are as its options."""
+    """Do what `argo-o2 fit bottles` does."""
     if match not in ("auto", "pressure", "density"):
         raise UsageError(f"--match is auto, pressure or density, not {match!r}")
     files = FloatFiles(Path(float_dir), core_dir)
     source = BottleTable(Path(table), unit, pres_column, oxygen_column, match)
     return _finish(
-        files, bottle_evidence(files, source, cycle), ["offset"] * with_offset, **outputs
+        files, bottle_evidence(files, source, cycle), ["offset"] * with_offset, output, plot, force
     )
 
 
@@ -79,9 +96,9 @@ def _finish(
     files: FloatFiles,
     evidence: Evidence,
     terms: list[str],
-    output: PathLike | None = None,
-    plot: PathLike | None = None,
-    force: bool = False,
+    output: PathLike | None,
+    plot: PathLike | None,
+    force: bool,
 ) -> dict[str, Any]:
     plot_format = Path(plot).suffix[1:].lower() if plot else None
     if plot and plot_format not in _PLOT_FORMATS:

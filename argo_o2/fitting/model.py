@@ -28,8 +28,13 @@ FEWEST_PAIRS = 5
 _PAIRS_PER_COEFFICIENT = 3
 _TEMP_SPAN = 5.0  # °C, for INCLINE_T
 _PPOX_SPAN = 30.0  # mbar, for OFFSET
-_CARRY_OVER = (0.0, 0.9)  # at 1 the air is not seen at all
-_STEEPEST_INCLINE = 0.005  # per °C; more would put the gain in deep water off by over 10%
+# What an optode can have. At a carry-over of 1 the air is not seen at all, and a steeper INCLINE_T
+# would put the gain in deep water off by over 10%.
+_PHYSICAL = {"carry_over": (0.0, 0.9), "incline_t": (-0.005, 0.005), "drift": (-8.0, 8.0)}
+_WILD = 1.3  # factor from the median gain beyond which a pair is an outlier whatever the fit
+_WILD_WATER = 1.6  # the same for the water beside it, which blooms and upwelling do move
+_POOR, _USELESS = 0.025, 0.08  # residuals, as shares of the mean partial pressure
+_DECISIVE_AICC = 10.0
 _OUTLIER = 3.5  # robust standard deviations
 _LEAST_SCATTER = 0.01  # mbar, the resolution of PPOX_DOXY
 _EQUAL_AICC = 2.0
@@ -74,9 +79,8 @@ class Candidate:
 
     @property
     def physical(self) -> bool:
-        """Whether an optode could have this carry-over and INCLINE_T."""
-        carried = _CARRY_OVER[0] <= self.values.get("carry_over", 0.0) <= _CARRY_OVER[1]
-        return carried and abs(self.values.get("incline_t", 0.0)) <= _STEEPEST_INCLINE
+        """Whether an optode could have these coefficients."""
+        return all(low <= self.values.get(n, 0.0) <= high for n, (low, high) in _PHYSICAL.items())
 
 
 @dataclass(frozen=True)
@@ -88,36 +92,52 @@ class Fits:
     candidates: list[Candidate]
     recommended: Candidate
     withheld: list[str]  # why terms were not offered
+    warnings: list[str]
 
 
 def fit_pairs(pairs: Pairs, terms: Sequence[str]) -> Fits:
     """Screen outliers, fit a slope with and without each term, and recommend one fit.
 
-    Raises FitError."""
-    kept = np.ones(len(pairs.measured), bool)
-    _require_enough(kept)
-    kept = _screen(pairs, _term_sets(_offered(pairs, kept, terms)[0], len(kept)))
-    _require_enough(kept)
-    terms, withheld = _offered(pairs, kept, terms)
-    count = int(kept.sum())
-    sets = _term_sets(terms, count)
-    if len(sets) < 2 ** len(terms):
-        withheld.append(
-            f"fits with more than {len(max(sets, key=len))} coefficients: too few pairs"
-        )
-    candidates = [found for names in sets if (found := _candidate(pairs, kept, names))]
-    if (
-        not candidates
-        or not PLAUSIBLE_GAIN[0] <= candidates[0].values["slope"] <= PLAUSIBLE_GAIN[1]
-    ):
-        gain = np.median(pairs.reference / pairs.measured)
+    Raises FitError.
+    """
+    gain = float(np.median(pairs.reference / pairs.measured))
+    if not PLAUSIBLE_GAIN[0] <= gain <= PLAUSIBLE_GAIN[1]:
         raise FitError(f"the data give a gain of {gain:.3g}, which no optode has; check the units")
-    return Fits(pairs, kept, candidates, _recommend(candidates), withheld)
+    kept = _enough(_tame(pairs, gain, "offset" in terms))
+    kept = _enough(_screen(pairs, kept, _term_sets(_offered(pairs, kept, terms)[0], kept.sum())))
+    terms, withheld = _offered(pairs, kept, terms)
+    sets = _term_sets(terms, kept.sum())
+    if len(sets) < 2 ** len(terms):
+        withheld.append(f"fits of more than {max(map(len, sets))} coefficients: too few points")
+    candidates = [found for names in sets if (found := _candidate(pairs, kept, names))]
+    best = _recommend(candidates)
+    return Fits(pairs, kept, candidates, best, withheld, _doubts(pairs, kept, candidates, best))
 
 
-def _require_enough(kept: Mask) -> None:
+def _enough(kept: Mask) -> Mask:
     if kept.sum() < FEWEST_PAIRS:
-        raise FitError(f"too few points: {kept.sum()} usable, and a fit needs {FEWEST_PAIRS}")
+        raise FitError(
+            f"too few points: {kept.sum()} agree with each other, and a fit needs {FEWEST_PAIRS}"
+        )
+    return kept
+
+
+def _doubts(pairs: Pairs, kept: Mask, candidates: list[Candidate], best: Candidate) -> list[str]:
+    """Refuse a fit that says nothing of the gain, and warn of a poor one."""
+    share = best.residual / pairs.measured[kept].mean()
+    scatter = f"the points scatter by {best.residual:.1f} mbar ({share:.0%}) round the best fit"
+    if share > _USELESS:
+        raise FitError(f"{scatter}, too much for a gain; leave the bad part out (see --cycles)")
+    doubts = [f"{scatter}; look at --plot before you use it"] if share > _POOR else []
+    rival = min(candidates, key=lambda candidate: candidate.aicc)
+    if rival.aicc < best.aicc - _DECISIVE_AICC:
+        if abs(rival.values.get("drift", 0.0)) > _PHYSICAL["drift"][1]:
+            raise FitError(
+                f"the gain changes by {rival.values['drift']:.0f}% a year, which is a jump or a "
+                "failing sensor rather than a drift; fit the parts one by one with --cycles"
+            )
+        doubts.append(f"fit {rival.number} is far better but not physical; look at --plot")
+    return doubts
 
 
 def _offered(pairs: Pairs, kept: Mask, wanted: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -139,7 +159,7 @@ def _offered(pairs: Pairs, kept: Mask, wanted: Sequence[str]) -> tuple[list[str]
     return terms, withheld
 
 
-def _term_sets(terms: list[str], count: int) -> list[list[str]]:
+def _term_sets(terms: list[str], count: int | np.integer) -> list[list[str]]:
     """The coefficients of each candidate, in the order of their numbers."""
     offered = sum(BITS[term] for term in terms)
     sets = [
@@ -152,37 +172,58 @@ def _term_sets(terms: list[str], count: int) -> list[list[str]]:
     ]
 
 
-def _solve(pairs: Pairs, kept: Mask, names: list[str], **loss: object) -> optimize.OptimizeResult:
-    start = [float(np.median((pairs.reference / pairs.measured)[kept])), *[0.0] * (len(names) - 1)]
+def _solve(
+    pairs: Pairs, kept: Mask, names: list[str], **options: object
+) -> optimize.OptimizeResult:
+    slope = float(np.median((pairs.reference / pairs.measured)[kept]))
     with np.errstate(all="ignore"):
         return optimize.least_squares(
             lambda x: pairs.residuals(dict(zip(names, x, strict=True)))[kept],
-            start,
+            [{"slope": slope, "carry_over": 0.1}.get(name, 0.0) for name in names],
             jac="3-point",
             x_scale=[_SCALES[name] for name in names],
-            **loss,
+            **options,
         )
 
 
-def _scatter(residuals: Floats, coefficients: int) -> float:
-    """A standard deviation from the median absolute deviation, allowing for the fitted terms."""
-    spread = stats.median_abs_deviation(residuals, scale="normal")
-    return max(float(spread) * len(residuals) / (len(residuals) - coefficients), _LEAST_SCATTER)
+def _tame(pairs: Pairs, gain: float, with_offset: bool) -> Mask:
+    """The pairs that are not wild. One wild pair could pull any fit through itself."""
+    off = np.abs(np.log(gain * pairs.measured / pairs.reference))
+    # Near zero oxygen, an offset makes any ratio.
+    tame: Mask = (off <= math.log(_WILD)) | (with_offset & (pairs.reference < _PPOX_SPAN))
+    if pairs.water is not None:
+        ratio = pairs.water / pairs.measured
+        tame &= (ratio >= 1 / _WILD_WATER) & (ratio <= _WILD_WATER)
+    return tame
 
 
-def _screen(pairs: Pairs, sets: list[list[str]]) -> Mask:
+def _scatter(residuals: Floats) -> float:
+    """A standard deviation from the median absolute deviation."""
+    return max(float(stats.median_abs_deviation(residuals, scale="normal")), _LEAST_SCATTER)
+
+
+def _screen(pairs: Pairs, tame: Mask, sets: list[list[str]]) -> Mask:
     """The pairs near a robust fit of the most terms, so that a trend is not taken for faults."""
-    everything = np.ones(len(pairs.measured), bool)
-    residuals = pairs.residuals({"slope": float(np.median(pairs.reference / pairs.measured))})
-    scatter, size = _scatter(residuals, 1), max(map(len, sets))
-    best = math.inf, residuals
+    size = max(map(len, sets))
+    slope = float(np.median((pairs.reference / pairs.measured)[tame]))
+    options = []
     for names in [names for names in sets if len(names) == size]:
-        scale = scatter
+        residuals = pairs.residuals({"slope": slope})[tame]
+        # With more freedom, a fit could explain a cycle that is bad in both air and water.
+        limits = _PHYSICAL | {"carry_over": (-0.2, 0.6)}
+        bounds = np.transpose([limits.get(name, (-np.inf, np.inf)) for name in names])
         for _ in range(2):
-            solution = _solve(pairs, everything, names, loss="soft_l1", f_scale=scale / 2)
-            scale = _scatter(solution.fun, size)
-        best = min(best, (scale, solution.fun), key=lambda option: option[0])
-    return np.asarray(np.abs(best[1] - np.median(best[1])) <= _OUTLIER * best[0])
+            scale = _scatter(residuals)
+            residuals = _solve(
+                pairs, tame, names, loss="cauchy", f_scale=2 * scale, bounds=bounds
+            ).fun
+        options.append(residuals)
+    residuals = min(options, key=_scatter)
+    # Student's t widens the limit where few points make the scatter itself uncertain.
+    limit = stats.t.isf(stats.norm.sf(_OUTLIER), len(residuals) - size) * _scatter(residuals)
+    kept = tame.copy()
+    kept[tame] = np.abs(residuals - np.median(residuals)) <= limit
+    return kept
 
 
 def _candidate(pairs: Pairs, kept: Mask, names: list[str]) -> Candidate | None:

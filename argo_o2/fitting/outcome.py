@@ -37,7 +37,7 @@ def as_record(wmo: str, evidence: Evidence, fits: Fits) -> dict[str, Any]:
         ],
         "left_out": [{"point": label, "reason": cause} for label, cause in evidence.left_out],
         "not_offered": fits.withheld,
-        "warnings": evidence.warnings,
+        "warnings": evidence.warnings + fits.warnings,
     }
 
 
@@ -96,6 +96,6 @@ def summary_text(record: dict[str, Any], launch_juld: float) -> str:
             f"residual {fit['residual_mbar']:.2f} mbar{carried})",
             f"{NOTE} Standard errors: {errors}",
         ]
-        lines += [] if fit["physical"] else [f"{NOTE} Its carry-over or INCLINE_T is not physical."]
+        lines += [] if fit["physical"] else [f"{NOTE} No optode has such coefficients."]
     advice = f"PLEASE USE BINFLAG {record['recommended_fit']} for float {record['wmo']}"
     return "\n".join([*lines, "", f"{advice} according to argo-o2's choice by AICc.", ""])

@@ -26,7 +26,8 @@ def plot_fit(fits: Fits, title: str, file_format: str) -> bytes:
     ):
         order = np.argsort(across)
         axes.plot(across[kept], up[kept], "o", color=BLUE, markersize=4, label="pairs")
-        axes.plot(across[~kept], up[~kept], "x", color=VERMILION, label="outliers")
+        if not kept.all():
+            axes.plot(across[~kept], up[~kept], "x", color=VERMILION, label="outliers")
         style = "+" if axes is scatter else "-"
         axes.plot(across[order], fitted[order], style, color=GREY, label="fit")
         if in_time and axes is not scatter:
@@ -36,7 +37,7 @@ def plot_fit(fits: Fits, title: str, file_format: str) -> bytes:
     scatter.set_ylabel("Float pO$_2$ (mbar)")
     gains.set_ylabel("Gain (reference / float)")
     rest.set_ylabel("Residual (mbar)")
-    scatter.legend()
+    figure.legend(*scatter.get_legend_handles_labels(), loc="outside right upper", frameon=False)
     figure.suptitle(title, parse_math=False, fontsize=11)
     data = io.BytesIO()
     figure.savefig(data, format=file_format)

@@ -11,7 +11,7 @@ from argo_o2.argo.opening import open_large
 from argo_o2.chemistry.constants import OXYGEN_FRACTION, ZERO_CELSIUS
 from argo_o2.chemistry.seawater import vapour_pressure
 from argo_o2.errors import FileError, FitError
-from argo_o2.fitting.grids import Field, Grid, Source
+from argo_o2.fitting.grids import Field, Grid, Source, grid_paths
 
 SEA_LEVEL_PRESSURE = (850.0, 1100.0)  # mbar
 _ROUGHNESS = 1e-4  # m
@@ -25,6 +25,8 @@ _TEMPERATURE = {
 _HUMIDITY = {r"%|percent": (1.0, 0.0), r"1|fraction": (100.0, 0.0)}
 _UNITS = dict.fromkeys(("msl", "sp", "slp", "pres"), _PRESSURE)
 _UNITS |= {"d2m": _TEMPERATURE, "air": _TEMPERATURE, "rhum": _HUMIDITY}
+# NCEP has variables of the same names at other heights, and as monthly or long-term means.
+_OTHER_LEVELS = re.compile(r"^(air|rhum)\.(2m|sfc)|\.(tropp|[hml]c[bt]|mon|ltm)\b")
 _PRODUCTS = {"ERA5": ("msl", "sp"), "NCEP": ("slp", "pres")}
 
 
@@ -40,6 +42,7 @@ class Reanalysis:
     product: str
     pressure: Field
     humidity: dict[str, Field]  # d2m, or air and rhum, or none
+    warnings: list[str]
 
     @property
     def files(self) -> list[str]:
@@ -68,11 +71,10 @@ def open_reanalysis(directory: Path) -> Iterator[Reanalysis]:
     """The netCDF files under a directory, told apart by their variables."""
     with contextlib.ExitStack() as stack:
         found: dict[str, list[Source]] = {}
-        for path in sorted(directory.rglob("*.nc")):
+        for path in grid_paths(directory):
             file = stack.enter_context(open_large(path))
             for name in [name for name in _UNITS if name in file]:
-                # NCEP has variables of these names on pressure levels and at the tropopause too.
-                if "level" not in file.dimensions[name] and ".tropp" not in path.name:
+                if "level" not in file.dimensions[name] and not _OTHER_LEVELS.search(path.name):
                     found.setdefault(name, []).append(_source(Grid(file, name)))
         products = [name for name, variables in _PRODUCTS.items() if found.keys() & variables]
         if len(products) != 1:
@@ -84,7 +86,16 @@ def open_reanalysis(directory: Path) -> Iterator[Reanalysis]:
         pressure = next(name for name in _PRODUCTS[products[0]] if name in found)
         moist = ("d2m",) if products[0] == "ERA5" else ("air", "rhum")
         humidity = {name: Field(found[name]) for name in moist} if found.keys() >= {*moist} else {}
-        yield Reanalysis(products[0], Field(found[pressure]), humidity)
+        reanalysis = Reanalysis(products[0], Field(found[pressure]), humidity, [])
+        if missing := [name for name in moist if name not in found]:
+            reanalysis.warnings.append(
+                f"there is no {' or '.join(missing)} file, so the air is taken as saturated"
+            )
+        if (step := reanalysis.pressure.step) > 1.01:
+            reanalysis.warnings.append(
+                f"the air pressure comes only every {step:.0f} days, which misses the weather"
+            )
+        yield reanalysis
 
 
 def _source(grid: Grid) -> Source:

@@ -15,8 +15,8 @@ from argo_o2.argo.series import SURFACE_LAYER
 from argo_o2.chemistry.constants import ATMOSPHERE
 from argo_o2.chemistry.seawater import vapour_pressure
 from argo_o2.errors import FileError, FitError
-from argo_o2.fitting.evidence import Evidence, FloatFiles, Point
-from argo_o2.fitting.grids import Grid, NotCovered, between
+from argo_o2.fitting.evidence import Evidence, FloatFiles, LeftOut, Point
+from argo_o2.fitting.grids import Grid, between, grid_paths
 from argo_o2.fitting.reanalysis import oxygen_in_air
 
 # A capital O is saturation. The files with a small o hold concentrations.
@@ -31,7 +31,7 @@ class Climatology:
         self.months = months
 
     def surface_mean(self, juld: float, lon: float, lat: float) -> float:
-        """The mean over the top 25 m, linear between the middles of months. Raises NotCovered."""
+        """The mean over the top 25 m, linear between the middles of months. Raises LeftOut."""
         year = to_time(juld).year
         starts = [datetime(year + n // 12, n % 12 + 1, 1, tzinfo=UTC) for n in range(-1, 14)]
         edges = np.array([to_juld(start) for start in starts])
@@ -40,7 +40,7 @@ class Climatology:
 
     def _of_month(self, month: int, lon: float, lat: float) -> float:
         if month not in self.months:
-            raise NotCovered(f"there is no atlas file for month {month:02}")
+            raise LeftOut(f"there is no atlas file for month {month:02}")
         grid, time = self.months[month]
         top = grid.axis("depth") <= SURFACE_LAYER
         total = weight = np.zeros(top.sum())
@@ -49,21 +49,20 @@ class Climatology:
             total = total + share * np.nan_to_num(values)
             weight = weight + share * np.isfinite(values)
         if not weight.any():
-            raise NotCovered("the atlas does not cover the position")
+            raise LeftOut("the atlas does not cover the position")
         return float(np.mean(total[weight > 0] / weight[weight > 0]))
 
 
 @contextlib.contextmanager
 def _open_atlas(directory: Path) -> Iterator[tuple[str, Climatology]]:
-    """The newest edition in a directory."""
-    named = [
-        (m[1], int(m[2]), p) for p in directory.rglob("*.nc") if (m := _NAME.fullmatch(p.name))
-    ]
+    """The most complete edition in a directory, or of equals the newest."""
+    named = [(m[1], int(m[2]), p) for p in grid_paths(directory) if (m := _NAME.fullmatch(p.name))]
     if not named:
         raise FitError(
             f"{directory} has no monthly saturation files, woa23_all_O01_01.nc and so on"
         )
-    edition, months = max(named)[0], {}
+    editions = [edition for edition, _, _ in named]
+    edition, months = max(editions, key=lambda year: (editions.count(year), year)), {}
     with contextlib.ExitStack() as stack:
         for month, path in [(month, path) for year, month, path in named if year == edition]:
             file = stack.enter_context(open_large(path))
@@ -82,10 +81,10 @@ def woa_evidence(files: FloatFiles, directory: Path) -> Evidence:
         names = sorted(grid.file.name for grid, _ in atlas.months.values())
         what = f"float surface data vs. {edition} monthly saturation"
         evidence = Evidence("woa", what, [f"{len(files.ascents)} ascending profiles", *names])
-        for cycle in files.ascents:
+        for cycle in filter(files.wants, files.ascents):
             try:
                 evidence.points.append(_point(files, cycle, atlas))
-            except (FileError, NotCovered) as cause:
+            except (FileError, LeftOut) as cause:
                 evidence.left_out.append((f"cycle {cycle}", str(cause)))
     return evidence
 
@@ -94,9 +93,9 @@ def _point(files: FloatFiles, cycle: int, atlas: Climatology) -> Point:
     levels = files.levels(cycle)
     top = levels.pres <= SURFACE_LAYER
     if not top.any():
-        raise NotCovered(f"no good oxygen in the top {SURFACE_LAYER:g} m")
+        raise LeftOut(f"no good oxygen in the top {SURFACE_LAYER:g} m")
     if math.isnan(levels.juld + levels.lon):
-        raise NotCovered("no date or position")
+        raise LeftOut("no date or position")
     saturation = atlas.surface_mean(levels.juld, levels.lon, levels.lat)
     vapour = float(vapour_pressure(levels.temp[top], levels.psal[top]).mean())
     reference = saturation / 100 * oxygen_in_air(ATMOSPHERE, vapour)

@@ -119,10 +119,11 @@ def section_figure(stations: Stations) -> Figure | None:
         return None
     edges = _deepest(stations) * np.linspace(0, 1, 301) ** 1.5
     days = _days(stations)
-    steps = np.diff(days)
-    reach = 1.5 * float(np.percentile(steps, 75)) if len(steps) and steps.any() else 5.0
-    half = np.minimum(steps / 2, reach)
-    starts, ends = days - np.r_[reach / 3, half], days + np.r_[half, reach / 3]
+    # Each profile is as wide as a cycle, so that neighbours touch and missing cycles stay blank.
+    half = np.diff(days) / np.maximum(np.diff([s.id.cycle for s in stations]), 1) / 2
+    usual = float(np.median(half)) if half.any() else 5.0
+    half = np.minimum(half, 10 * usual)
+    starts, ends = days - np.r_[usual, half], days + np.r_[half, usual]
     grid = np.full((len(edges) - 1, 2 * len(days) - 1), np.nan)
     for column, (station, values) in enumerate(zip(stations, arrays, strict=True)):
         known = np.isfinite(station.pres)

@@ -2,15 +2,13 @@
 
 import contextlib
 import math
-import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from argo_o2.adjustment.ctd import Water
-from argo_o2.adjustment.flags import BAD, Flags, Mask
-from argo_o2.adjustment.profile import DOXY_RANGE, Profile
+from argo_o2.adjustment.flags import BAD, PROBABLY_BAD, Flags, Mask
+from argo_o2.adjustment.profile import DOXY_RANGE
 from argo_o2.argo.bfile import BFile, Record
 from argo_o2.argo.editing import operator_attribute
 from argo_o2.argo.finding import Locator
@@ -18,12 +16,13 @@ from argo_o2.argo.names import ProfileId
 from argo_o2.argo.netcdf import NcFile
 from argo_o2.argo.opening import open_argo
 from argo_o2.argo.rules import require_structure
-from argo_o2.argo.series import SURFACE_LAYER
+from argo_o2.argo.series import SURFACE_LAYER, Cast
 from argo_o2.argo.station import profile_id
 from argo_o2.checking.files import CheckResult, check_file
 from argo_o2.checking.recompute import Surroundings
 from argo_o2.chemistry.arrays import Floats
-from argo_o2.chemistry.units import convert
+from argo_o2.chemistry.constants import OXYGEN_FRACTION
+from argo_o2.chemistry.solubility import GARCIA_GORDON
 from argo_o2.errors import FileError
 
 _FACTS = {
@@ -106,8 +105,8 @@ def _station(b: BFile, parameter: str, surroundings: Surroundings) -> Station:
     adjusted = _possible(joined(f"{parameter}_ADJUSTED").astype(np.float64), flags)
     pres = np.concatenate([p.pres for p in profiles])
     try:
-        waters = [profile.water(surroundings.ctd) for profile in profiles]
-        saturation = _saturation(profiles[0], waters, raw, adjusted)
+        casts = [Cast(profile, profile.water(surroundings.ctd)) for profile in profiles]
+        saturation = _saturation(casts, adjusted, trusted=(flags < PROBABLY_BAD) | (mode == "R"))
     except FileError:
         saturation = None
     records = [found[1] for p in profiles if (found := b.newest_record(p.index, parameter))]
@@ -127,20 +126,13 @@ def _station(b: BFile, parameter: str, surroundings: Surroundings) -> Station:
     )
 
 
-def _saturation(
-    place: Profile, waters: list[Water], raw: Floats, adjusted: Floats
-) -> tuple[float, float]:
-    """Means over the same surface levels before and after, relative to 1 atm."""
-    pres, temp, psal, flagged = np.hstack(
-        [[w.pres, w.temp, w.psal, w.bad_pres | w.bad_temp | w.bad_psal] for w in waters]
-    )
-    top: Mask = (pres <= SURFACE_LAYER) & (flagged == 0) & np.isfinite(raw + temp + psal)
-    if np.isfinite(adjusted[top]).any():
-        top &= np.isfinite(adjusted)
+@np.errstate(all="ignore")
+def _saturation(casts: list[Cast], adjusted: Floats, trusted: Mask) -> tuple[float, float]:
+    """Means over the same good surface levels before and after, relative to 1 atm."""
+    top = np.concatenate([c.good & (c.water.pres <= SURFACE_LAYER) for c in casts]) & trusted
     if not top.any():
         return math.nan, math.nan
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        per_unit = convert(
-            1, "umol/kg", "%", temp=temp[top], psal=psal[top], lon=place.lon, lat=place.lat
-        )
-    return float(np.mean(raw[top] * per_unit)), float(np.mean(adjusted[top] * per_unit))
+    raw = np.concatenate([cast.profile.raw for cast in casts])
+    air = [OXYGEN_FRACTION * GARCIA_GORDON.dry_air(c.water.temp, c.water.psal) for c in casts]
+    full = np.concatenate(air) * np.concatenate([cast.surface_per_mbar() for cast in casts])
+    return float(100 * np.mean((raw / full)[top])), float(100 * np.mean((adjusted / full)[top]))

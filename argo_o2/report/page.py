@@ -143,8 +143,8 @@ def _image(figure: Figure | None) -> str | None:
 def _panels(stations: list[Station]) -> list[dict[str, str | None]]:
     coreless = sum(station.saturation is None for station in stations)
     supply = (
-        f"Saturation needs the core files, and {coreless} of {len(stations)} were not found. "
-        "Give their directory with --core-dir."
+        f"Saturation needs the core files, and {coreless} of {len(stations)} were missing or "
+        "unreadable. Give their directory with --core-dir."
     )
     surface = (
         f"Mean of the good levels in the top {SURFACE_LAYER:g} dbar. "
@@ -207,6 +207,7 @@ def _findings(checks: list[CheckResult]) -> dict[str, Any]:
         "files": len(checks),
         "verified": sum(check.verified for check in checks),
         "adjusted": sum(check.not_verified_reason != NOTHING_ADJUSTED for check in checks),
+        "values": sum(check.values_checked for check in checks if check.verified),
         "errors": sum(len(check.errors) for check in checks),
         "warnings": sum(len(check.warnings) for check in checks),
         "rows": rows[:_MOST_ROWS],

@@ -15,6 +15,7 @@ def new_figure(width: float, height: float) -> Figure:
 def date_axis(axes: Axes) -> None:
     """Make the x axis one of dates."""
     locator = dates.AutoDateLocator(tz="UTC", minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+    formats = ["%Y", "%b\n%Y", "%d", "%H:%M", "%H:%M", "%S"]
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz="UTC"))  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, "UTC", formats))  # type: ignore[no-untyped-call]
     axes.set_xlabel("Date (UTC)")
