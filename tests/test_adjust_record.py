@@ -143,7 +143,13 @@ def test_the_operator_takes_the_next_free_place_or_their_own():
         "DOXY | | Other",
         None,
     ]
-    assert attribute(adjusted(path, **who, mode="A"), "comment_dmqc_operator2") is None
+    assert attribute(adjusted(path, **who, mode="A", output="a"), "comment_dmqc_operator2") is None
+
+
+def test_an_earlier_operator_is_not_credited_silently():
+    first = adjusted(make_station(), operator="First")
+    (result,) = argo_o2.adjust(first, slope=1.1, core_dir="in", output="again")
+    assert "still names its earlier operator" in result.warnings[0]
 
 
 def test_a_long_comment_of_a_source_is_shortened_with_a_warning():
@@ -166,6 +172,10 @@ def test_a_long_comment_of_a_source_is_shortened_with_a_warning():
         (["--cycles", "9-3"], "cycles"),
         (["--error", "-1"], "above 0"),
         (["--error-growth", "1"], "go together"),
+        (["--error", "300%"], "at most 100"),
+        (["--error", "1,500"], "thousands"),
+        (["--slope", "1.05", "--offset", "500"], "typing mistake"),
+        (["--slope", "1.05", "--launch-date", "2081-03-13"], "in the future"),
         (["--drift", "1"], "need --slope"),
         (["--slope", "nan"], "not a number"),
         (["--slope", "1.05", "-c", "x"], "not both"),

@@ -132,10 +132,15 @@ def test_the_operator_marks_cycles_and_pressures_but_cannot_improve_a_flag():
     put(path, "DOXY_QC", (0, 0), "4")
     pres = read(path, "PRES", 0)
     marks = [f"4-6:0-{pres[1]:.1f}=2", f"5:{pres[-2]:.1f}-=3", "5D=4", "6=4"]
-    with pytest.warns(UserWarning, match="no file here is of cycles"):
+    with pytest.warns(UserWarning, match="no file is adjusted in cycles"):
         output = adjusted(path, flag=marks)
     assert text(output, "DOXY_ADJUSTED_QC", 0) == "42" + "1" * (len(pres) - 4) + "33"
     assert text(output, "DOXY_ADJUSTED_QC", 1) == "222"
+
+
+def test_a_mark_that_meets_no_level_warns():
+    (result,) = argo_o2.adjust(make_station(), slope=1.05, flag=["5:3000-4000=4"])
+    assert "has no level" in result.warnings[0]
 
 
 def test_an_experts_flags_outlast_a_new_adjustment():

@@ -134,6 +134,13 @@ def test_a_flag_beats_a_variable_which_beats_the_file():
     assert comment("--comment", "flag", ARGO_O2_COMMENT="variable") == "flag"
 
 
+def test_coefficients_come_from_one_place_and_the_settings_file_is_named():
+    Path("argo-o2.toml").write_text("slope = 1.05\ndrift = 0.5")
+    result = cli("adjust", B_FILES[0], "--slope", 1.02, "--json")
+    assert records(result)[0]["coefficients"].items() >= {"slope": 1.02, "drift": 0}.items()
+    assert "settings from argo-o2.toml" in result.stderr
+
+
 def test_a_settings_file_has_types_and_paths_of_its_own(float_dir):
     Path("etc").mkdir()
     settings = 'output = "../out"\ncoefficients = "none"\nflag = ["2=4"]\n'

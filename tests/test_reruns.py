@@ -62,7 +62,12 @@ def test_our_stale_file_of_the_other_mode_goes():
     assert files_under("adjusted") == [delayed.name]
     shutil.copy(spare, real_time)  # as after a crash between the rename and the removal
     assert (status(path), files_under("adjusted")) == ("unchanged", [delayed.name])
-    assert (status(path, mode="A"), files_under("adjusted")) == ("written", [real_time.name])
+
+
+def test_mode_a_replaces_our_delayed_mode_output_only_with_force():
+    delayed = adjusted(path := make_station())
+    assert (status(path, mode="A"), files_under("adjusted")) == ("skipped", [delayed.name])
+    assert (status(path, mode="A", force=True), files_under("adjusted")) == ("written", [path.name])
 
 
 @pytest.mark.parametrize("name", ["BD9900001_005.nc", "BR9900001_005.nc"])
@@ -82,9 +87,11 @@ def test_an_output_that_someone_edited_is_no_longer_ours():
     assert "edited after" in failure(path, slope=1.06)
 
 
-def test_an_output_that_was_cut_short_is_redone():
+@pytest.mark.parametrize("lost", [1, 300, 5000])
+def test_an_output_that_was_cut_short_later_is_redone(lost):
     output = adjusted(path := make_station())
-    os.truncate(output, 15_000)
+    os.truncate(output, output.stat().st_size - lost)
+    os.utime(output, (0, output.stat().st_mtime + 60))
     assert (status(path), text(output, "HISTORY_SOFTWARE", (1, 0))) == ("written", "AO2")
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from argo_o2.adjustment.dates import DAYS_PER_YEAR, juld_stamp
 from argo_o2.chemistry.arrays import Floats
 
+TEXT_LIMIT = 256  # characters in a field of the calibration record
 PLAUSIBLE_GAIN = (0.5, 2.0)
 # The Coriolis DAC's pressure response of an optode, per 1000 dbar: per °C, and at 0 °C.
 _PRESSURE_RESPONSE = (0.00022, 0.0419)
@@ -90,10 +91,12 @@ class Equation:
         if self.drift2:
             clauses.append(f"Y={years}")
         if self.optode_temperature:
-            clauses.append(f"TEMP=TEMP_{parameter.removeprefix('PPOX_')}")
+            clauses.append(f"TEMP={thermistor_of(parameter)}")
         text = "; ".join(clauses)
-        # With every option at once, only the short name fits in Argo's 256 characters.
-        return text if len(text) <= 256 else text.replace("PPOX_DOXY", "PPOX").replace(" ", "")
+        # With every option at once, only the short name fits.
+        return (
+            text if len(text) <= TEXT_LIMIT else text.replace("PPOX_DOXY", "PPOX").replace(" ", "")
+        )
 
     def coefficient_text(self) -> str:
         """SCIENTIFIC_CALIB_COEFFICIENT. Every number reads back exactly."""
@@ -110,6 +113,11 @@ class Equation:
         """The coefficients as JSON gives them."""
         launch = None if self.launch_juld is None else juld_stamp(self.launch_juld)
         return {field: getattr(self, field) for field in _RECORDED} | {"launch_date": launch}
+
+
+def thermistor_of(parameter: str) -> str:
+    """The name of the temperature that an oxygen parameter's optode measures."""
+    return f"TEMP_{parameter.removeprefix('PPOX_')}"
 
 
 def _digits(value: float, decimals: int) -> str:

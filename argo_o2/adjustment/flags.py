@@ -34,6 +34,6 @@ def grade(flags: Flags) -> str:
     return "EDCBA"[4 * good // total] if good else "F"
 
 
-def passes_as_adjusted(raw_flags: Flags) -> Mask:
+def wants_flag_3(raw_flags: Flags) -> Mask:
     """Raw oxygen flags that Argo wants at 3, as raw oxygen always needs adjusting."""
     return (raw_flags >= UNCHECKED) & (raw_flags <= PROBABLY_GOOD)

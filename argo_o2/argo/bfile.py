@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from argo_o2.adjustment.equation import thermistor_of
 from argo_o2.adjustment.flags import BAD
 from argo_o2.adjustment.profile import Profile
 from argo_o2.argo.names import current_spelling
@@ -106,7 +107,7 @@ class BFile:
         expert_flags = optode_temp = None
         if self.mode(index, parameter) == "D" and f"{parameter}_ADJUSTED_QC" in file:
             expert_flags = file.array(f"{parameter}_ADJUSTED_QC")[index, levels]
-        thermistor = f"TEMP_{parameter.removeprefix('PPOX_')}"
+        thermistor = thermistor_of(parameter)
         if optode_temperature and thermistor in file:
             bad = file.array(f"{thermistor}_QC")[index, levels] == BAD
             optode_temp = np.where(bad, np.nan, file.numbers(thermistor)[index, levels])

@@ -9,7 +9,7 @@ from datetime import datetime
 import numpy as np
 
 from argo_o2.adjustment.dates import to_stamp
-from argo_o2.adjustment.flags import BAD, BLANK, MISSING, PROBABLY_BAD, grade, passes_as_adjusted
+from argo_o2.adjustment.flags import BAD, BLANK, MISSING, PROBABLY_BAD, grade, wants_flag_3
 from argo_o2.adjustment.profile import Adjusted
 from argo_o2.argo.bfile import MODES, RECORD_FIELDS, BFile, Record
 from argo_o2.argo.draft import Draft
@@ -17,7 +17,6 @@ from argo_o2.argo.netcdf import NcFile
 from argo_o2.errors import FileError
 from argo_o2.version import VERSION
 
-TEXT_LIMIT = 256
 _STEPS = {"D": "ARSQ", "A": "ARCA"}
 _BAD_THROUGHOUT = "No adjustment: every level of this profile is bad or missing"
 
@@ -86,7 +85,7 @@ def _write_values(file: NcFile, result: Adjusted, reflag_raw: bool) -> None:
     if reflag_raw and not result.profile.in_mbar:
         # A level without a value may have flag 0, and must not get a 3.
         reflagged = raw_flags.copy()
-        reflagged[levels[passes_as_adjusted(result.profile.raw_flags)]] = PROBABLY_BAD
+        reflagged[levels[wants_flag_3(result.profile.raw_flags)]] = PROBABLY_BAD
         file.write(f"{name}_QC", row, reflagged)
 
 

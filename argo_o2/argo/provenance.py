@@ -4,35 +4,43 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from argo_o2.adjustment.dates import from_stamp
 from argo_o2.argo.opening import open_argo, read_bytes
 from argo_o2.errors import FileError
 
 ATTRIBUTE = "argo_o2_provenance"
 _HEADER = 2**16  # bytes in which a classic file has its global attributes
-_PATTERN = re.compile(r"parameter=(\w+) updated=(\d{14}) inputs=sha256:(\w+)")
+_PATTERN = re.compile(r"parameter=(\w+) mode=([AD]) updated=(\d{14}) inputs=sha256:(\w+)")
+_SETTLING = 2.0  # seconds from a file's DATE_UPDATE to our last write to it
 
 
 class Provenance(NamedTuple):
-    """What was adjusted, the DATE_UPDATE we gave the file, and a digest of all that went in."""
+    """What was adjusted and how, the DATE_UPDATE we gave it, and a digest of all that went in."""
 
     parameter: str
+    mode: str
     updated: str
     digest: str
 
     def __str__(self) -> str:
-        return f"parameter={self.parameter} updated={self.updated} inputs=sha256:{self.digest}"
+        return "parameter={} mode={} updated={} inputs=sha256:{}".format(*self)
 
 
-def bears_digest(path: Path, digest: str, input_size: int) -> bool:
-    """A quick look at whether a file is our output for these inputs, and was not cut short.
+def glance_at_provenance(path: Path, input_size: int) -> Provenance | None:
+    """The provenance of a file that shows no sign of having been touched since we wrote it.
 
     The attribute stands as plain text in the header, and finding it there is far quicker than
-    opening the file. False means only that `read_provenance` must decide.
+    opening the file. None means only that `read_provenance` must decide.
     """
-    if not path.is_file() or path.stat().st_size <= input_size:
-        return False
+    if not path.is_file() or (status := path.stat()).st_size <= input_size:
+        return None
     with path.open("rb", buffering=0) as file:
-        return f"inputs=sha256:{digest}".encode() in file.read(_HEADER)
+        match = _PATTERN.search(file.read(_HEADER).decode("latin-1"))
+    if not match or not (updated := from_stamp(match[3])):
+        return None
+    return (
+        Provenance(*match.groups()) if status.st_mtime <= updated.timestamp() + _SETTLING else None
+    )
 
 
 def read_provenance(path: Path) -> Provenance:
@@ -43,12 +51,12 @@ def read_provenance(path: Path) -> Provenance:
     except FileError:
         # Ours, but cut short since, say by a failed copy: no digest will match, so it is redone.
         if match := _PATTERN.search(data[:_HEADER].decode("latin-1")):
-            return Provenance(match[1], match[2], "")
+            return Provenance(*match.groups())._replace(digest="")
         raise FileError("argo-o2 did not write it") from None
     with file:
         match = _PATTERN.match(file.global_text(ATTRIBUTE) or "")
         if not match:
             raise FileError("argo-o2 did not write it")
-        if file.text("DATE_UPDATE") != match[2]:
+        if file.text("DATE_UPDATE") != match[3]:
             raise FileError("it was edited after argo-o2 wrote it")
         return Provenance(*match.groups())

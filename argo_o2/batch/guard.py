@@ -1,8 +1,11 @@
-"""Hold a draft against the GDAC's rules, and tell our faults from inherited ones."""
+"""Look a draft over: the GDAC's rules, and what the operator may not have meant."""
 
 from datetime import UTC, datetime
 from pathlib import Path
 
+from argo_o2.adjustment.profile import FlagPolicy, Profile
+from argo_o2.argo.bfile import BFile
+from argo_o2.argo.editing import Bookkeeping, operator_attribute
 from argo_o2.argo.netcdf import NcFile
 from argo_o2.argo.opening import open_argo
 from argo_o2.argo.rules import apply_rules
@@ -31,3 +34,31 @@ def inherited_faults(draft: NcFile, name: str, original: Path, data: bytes) -> l
 def _covers(old: Finding, new: Finding) -> bool:
     same_place = (old.rule, old.variable, old.profile) == (new.rule, new.variable, new.profile)
     return same_place and old.message == new.message and set(new.levels) <= set(old.levels)
+
+
+def side_effects(b: BFile, profiles: list[Profile], choices: Bookkeeping) -> list[str]:
+    """What an adjustment of these profiles would say that the operator may not mean."""
+    warnings = []
+    # A parameter without a mode of its own follows DATA_MODE.
+    moved = {
+        name
+        for index in (profile.index for profile in profiles)
+        if b.data_mode(index) not in ("D", choices.mode)
+        for name, stated in zip(b.stations[index], b.stated_modes(index), strict=True)
+        if stated == " " and f"{name}_ADJUSTED" in b.file and name != choices.parameter
+    }
+    if moved:
+        names = ", ".join(sorted(moved))
+        warnings.append(f"with no PARAMETER_DATA_MODE, {names} also go to mode {choices.mode}")
+    if choices.mode == "D" and not choices.operator:
+        earlier = b.file.global_text(operator_attribute(b.file, choices.parameter))
+        warnings += (
+            ["the file still names its earlier operator; give --operator"] if earlier else []
+        )
+    return warnings
+
+
+def idle_marks(profiles: list[Profile], policy: FlagPolicy) -> list[str]:
+    """A warning if one of the operator's marks on this cycle meets no level."""
+    idle = any(not any(m.covers(p.pres).any() for p in profiles) for m in policy.marks)
+    return ["a --flag on this cycle has no level in its range of pressures"] if idle else []

@@ -21,12 +21,12 @@ from argo_o2.argo.opening import read_bytes
 from argo_o2.argo.provenance import ATTRIBUTE, Provenance
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.station import require_profile
-from argo_o2.batch.guard import inherited_faults
+from argo_o2.batch.guard import idle_marks, inherited_faults, side_effects
 from argo_o2.batch.outputs import earlier_outputs, input_digest
 from argo_o2.batch.plan import Task
-from argo_o2.batch.result import AdjustResult, Status
+from argo_o2.batch.result import AdjustResult, Skipped, Status
 from argo_o2.coefficients.source import implausible
-from argo_o2.errors import ArgoO2Error, FileError, describe
+from argo_o2.errors import FileError, describe
 
 logger = logging.getLogger(__name__)
 
@@ -41,15 +41,11 @@ class Settings:
     scratch: Path | None = None  # where a dry run makes its drafts
 
 
-class _Skipped(ArgoO2Error):
-    """The file is sound, but not one to adjust."""
-
-
 def adjust_file(task: Task, settings: Settings) -> AdjustResult:
     """Adjust one file. Whatever goes wrong comes back as its result."""
     try:
         return _adjust(task, settings)
-    except _Skipped as reason:
+    except Skipped as reason:
         return outcome(task, settings, "skipped", reason=str(reason))
     except Exception as error:
         logger.debug("%s failed", task.input, exc_info=True)
@@ -84,7 +80,7 @@ def _adjust(task: Task, settings: Settings) -> AdjustResult:
     choices, for_real = settings.bookkeeping, settings.scratch is None
     data, core_data = read_bytes(task.input), read_bytes(task.core)
     digest = input_digest(task, choices, data, core_data)
-    earlier = earlier_outputs(task, choices.parameter, digest, len(data), settings.force)
+    earlier = earlier_outputs(task, choices, digest, len(data), settings.force)
     output = next((path for path in earlier if earlier[path]), None)
     if output:
         result = outcome(task, settings, "unchanged", output=output, reason="already up to date")
@@ -110,9 +106,9 @@ def _write(
             for result in results
             if (pressures := _partial_pressures(b, result.profile, task))
         ]
-        warnings += _promotions(b, profiles, choices)
+        warnings += side_effects(b, profiles, choices) + idle_marks(profiles, task.policy)
         now = datetime.now(UTC)
-        provenance = Provenance(choices.parameter, to_stamp(now), digest)
+        provenance = Provenance(choices.parameter, choices.mode, to_stamp(now), digest)
         records = [(result, _record(result, task, now)) for result in results + companions]
         b = apply_adjustment(draft, b, records, choices, now, {ATTRIBUTE: str(provenance)})
         draft.flush()
@@ -135,10 +131,10 @@ def _profiles(b: BFile, task: Task, choices: Bookkeeping) -> list[Profile]:
     require_profile(b.file, task.profile)
     indices = b.profiles_with(parameter)
     if not indices:
-        raise _Skipped(f"no {parameter} in this file")
+        raise Skipped(f"no {parameter} in this file")
     require_structure(b.file, parameter)
     if choices.mode == "A" and any(b.mode(index, parameter) == "D" for index in indices):
-        raise _Skipped(f"{parameter} is in delayed mode, which mode A never replaces")
+        raise Skipped(f"{parameter} is in delayed mode, which mode A never replaces")
     optode = task.recipe.equation.optode_temperature
     return [b.profile(index, parameter, optode) for index in indices]
 
@@ -183,21 +179,6 @@ def _compute(
     return result
 
 
-def _promotions(b: BFile, profiles: list[Profile], choices: Bookkeeping) -> list[str]:
-    """A parameter without a mode of its own follows DATA_MODE, and the operator should know."""
-    moved = {
-        name
-        for profile in profiles
-        for name, stated in zip(
-            b.stations[profile.index], b.stated_modes(profile.index), strict=True
-        )
-        if stated == " " and f"{name}_ADJUSTED" in b.file and name != choices.parameter
-        if b.data_mode(profile.index) not in ("D", choices.mode)
-    }
-    names = ", ".join(sorted(moved))
-    return [f"with no PARAMETER_DATA_MODE, {names} also go to mode {choices.mode}"] if moved else []
-
-
 def _record(result: Adjusted, task: Task, now: datetime) -> Record:
     equation = task.recipe.equation
     text = equation.equation_text(result.profile.parameter)
@@ -213,9 +194,7 @@ def _statistics(results: list[Adjusted]) -> dict[str, Any]:
     }
     if kept.any():
         gain = np.concatenate([result.gain for result in results])[kept]
-        change = np.sort(np.concatenate([r.values - r.profile.raw for r in results])[kept])
+        change = np.concatenate([r.values - r.profile.raw for r in results])[kept]
         statistics["gain_min"], statistics["gain_max"] = float(gain.min()), float(gain.max())
-        statistics["median_change"] = (
-            float(change[len(change) // 2] + change[~(len(change) // 2)]) / 2
-        )
+        statistics["median_change"] = float(np.median(change))
     return statistics

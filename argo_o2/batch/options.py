@@ -8,11 +8,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from argo_o2.adjustment.dates import to_juld
-from argo_o2.adjustment.equation import Equation
+from argo_o2.adjustment.equation import TEXT_LIMIT, Equation
 from argo_o2.adjustment.profile import FlagPolicy
 from argo_o2.adjustment.selection import CycleRange, parse_cycles, parse_mark
 from argo_o2.adjustment.uncertainty import Uncertainty
-from argo_o2.argo.editing import TEXT_LIMIT, Bookkeeping
+from argo_o2.argo.editing import Bookkeeping
 from argo_o2.argo.finding import PathLike
 from argo_o2.argo.names import OXYGEN_PARAMETERS
 from argo_o2.coefficients.source import Entry, Source, parse_error

@@ -5,8 +5,9 @@ import os
 from pathlib import Path
 
 from argo_o2.argo.editing import Bookkeeping
-from argo_o2.argo.provenance import bears_digest, read_provenance
+from argo_o2.argo.provenance import Provenance, glance_at_provenance, read_provenance
 from argo_o2.batch.plan import Task
+from argo_o2.batch.result import Skipped
 from argo_o2.errors import FileError
 from argo_o2.version import VERSION
 
@@ -22,11 +23,11 @@ def input_digest(task: Task, choices: Bookkeeping, b_data: bytes, core_data: byt
 
 
 def earlier_outputs(
-    task: Task, parameter: str, digest: str, input_size: int, force: bool
+    task: Task, choices: Bookkeeping, digest: str, input_size: int, force: bool
 ) -> dict[Path, bool]:
     """The profile's BR and BD files in the output, and whether each is up to date.
 
-    Raises FileError if one of them may not be replaced.
+    Raises FileError or Skipped if one of them may not be replaced.
     """
     earlier = {}
     for prefix in ("BD", "BR"):
@@ -36,20 +37,24 @@ def earlier_outputs(
         for source in (task.input, task.recipe.source):
             if path.exists() and os.path.exists(source) and os.path.samefile(source, path):
                 raise FileError(f"the output would replace the input {source}; choose another -o")
-        earlier[path] = not force and (
-            bears_digest(path, digest, input_size) or _digest_of(path, parameter) == digest
-        )
+        glimpsed = None if force else glance_at_provenance(path, input_size)
+        if glimpsed and glimpsed.digest == digest:
+            earlier[path] = True
+        else:
+            earlier[path] = not force and _replaceable(path, choices).digest == digest
     return earlier
 
 
-def _digest_of(path: Path, parameter: str) -> str:
+def _replaceable(path: Path, choices: Bookkeeping) -> Provenance:
     try:
         provenance = read_provenance(path)
     except FileError as error:
         raise FileError(f"{path} is in the way, and {error}; move it or give --force") from None
-    if provenance.parameter != parameter:
+    if provenance.parameter != choices.parameter:
         raise FileError(
             f"{path} holds an adjustment of {provenance.parameter}, which would be lost; "
-            "to have both, adjust that file into another directory"
+            "choose another -o"
         )
-    return provenance.digest
+    if (provenance.mode, choices.mode) == ("D", "A"):
+        raise Skipped("the output is in delayed mode, which mode A replaces only with --force")
+    return provenance

@@ -55,9 +55,8 @@ def make_plan(paths: list[Path], request: Request) -> Plan:
     if planner.refusals and not plan.choices:
         first, *others = planner.refusals
         more = f" (and {len(others)} more)" if others else ""
-        hint = "; give -c or --slope" * (
-            isinstance(first, NoCoefficients) and not request.options.coefficients
-        )
+        unasked = isinstance(first, NoCoefficients) and not request.options.coefficients
+        hint = "; give --slope, or a coefficient file after -c" if unasked else ""
         raise CoefficientError(f"{first}{more}{hint}")
     plan.items = [planner.decided[path] for path in inputs]
     plan.warnings += _doubts(plan, request)
@@ -127,7 +126,6 @@ class _Planner:
             self.settle(path, "skipped", f"no coefficients for this cycle in {source.name}")
         choice = Choice(wmo, source.name, why, {})
         refused = len(self.refusals)
-        self.plan.warnings += [f"{source.name}: {text}" for text in source.warnings]
         for entry in entries:
             covered = {
                 p: profile for p, profile in files.items() if entry.cycles.holds(*profile[1:])
@@ -174,5 +172,7 @@ def _doubts(plan: Plan, request: Request) -> list[str]:
     used = {mark for task in tasks for mark in task.policy.marks}
     for mark in request.policy.marks:
         if mark not in used:
-            doubts.append(f"--flag: no file here is of cycles {','.join(map(str, mark.cycles))}")
+            doubts.append(
+                f"--flag: no file is adjusted in cycles {','.join(map(str, mark.cycles))}"
+            )
     return doubts

@@ -2,22 +2,23 @@
 
 import math
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from argo_o2.adjustment.dates import juld_stamp, to_juld, to_time
-from argo_o2.adjustment.equation import Equation
+from argo_o2.adjustment.equation import TEXT_LIMIT, Equation
 from argo_o2.adjustment.uncertainty import Uncertainty
-from argo_o2.argo.editing import TEXT_LIMIT
 from argo_o2.argo.finding import Locator, float_directories
 from argo_o2.argo.names import ProfileId
 from argo_o2.argo.opening import open_argo
 from argo_o2.argo.station import profile_date, read_launch, require_profile
 from argo_o2.batch.options import Request
 from argo_o2.coefficients.reading import NAME_PATTERNS, coefficient_files, read_source
-from argo_o2.coefficients.source import Entry, Source, implausible
+from argo_o2.coefficients.source import FIRST_LOOK, Entry, Source, implausible
 from argo_o2.errors import CoefficientError, FileError, UsageError
 from argo_o2.text.encoding import to_ascii
 
+_LEAST_ERROR = 0.5  # mbar; less is likely a share, such as 0.03
 _DEFAULT_METHOD = "Adjusted in partial pressure with coefficients from the operator"
 
 
@@ -62,7 +63,9 @@ class Sources:
         chosen, why = source.choose(options.fit)
         entries = [entry for entry in chosen if entry.wmo in (None, wmo)]
         for entry in entries:
-            if not options.allow_implausible and (cause := implausible(entry.equation.slope)):
+            if not options.allow_implausible and (
+                cause := implausible(entry.equation.slope, entry.equation.offset)
+            ):
                 raise CoefficientError(f"{source.name}: {cause}")
         return source, entries, why
 
@@ -87,7 +90,11 @@ def make_recipe(
 ) -> Recipe:
     """The recipe of one entry, for the float whose B files are in `directory`."""
     options = request.options
-    warnings: list[str] = []
+    warnings = [f"{source.name}: {text}" for text in source.warnings]
+    if FIRST_LOOK in entry.comment and request.bookkeeping.mode == "D":
+        warnings.append(f"this fit is {FIRST_LOOK}; refit against a reanalysis before you submit")
+    if entry.drift_from != "launch" and entry.equation.drifts and request.launch_juld:
+        raise CoefficientError(f"{source.name} starts its drift itself; leave --launch-date out")
     start: float | None
     if entry.drift_from == "cycle":
         start = _cycle_date(ProfileId(wmo, entry.cycles.first, "A"), locator, directory)
@@ -109,6 +116,8 @@ def make_recipe(
     error = request.error or entry.error or Uncertainty()
     if request.growth:
         error = replace(error, growth=request.growth[0], since_juld=request.growth[1])
+    if not error.percent and error.size < _LEAST_ERROR:
+        warnings.append(f"the error is only {error.size:g} mbar; for a share, write it as 3%")
     comment = _comment(request.comment, entry.comment, error, warnings)
     last = source.last_profile_juld
     return Recipe(equation, error, comment, source.name, entry.fit, last, tuple(warnings))
@@ -123,6 +132,8 @@ def _launch(
             f"--launch-date differs from the {juld_stamp(stated)} in {source.name}; leave one out"
         )
     stated = stated or request.launch_juld
+    if stated is not None and stated > to_juld(datetime.now(UTC)):
+        raise CoefficientError(f"the launch date {juld_stamp(stated)} is in the future")
     needed = stated is None and entry.equation.drifts
     try:
         if meta is None:

@@ -4,7 +4,13 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal
 
+from argo_o2.errors import ArgoO2Error
+
 Status = Literal["written", "unchanged", "skipped", "failed"]
+
+
+class Skipped(ArgoO2Error):
+    """The file is sound, but not one to adjust."""
 
 
 @dataclass(frozen=True, kw_only=True)

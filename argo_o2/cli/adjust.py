@@ -8,16 +8,16 @@ import click
 
 from argo_o2.cli.base import Number, choice, section, switch, value
 from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, JOBS, PATH, gather_paths
-from argo_o2.cli.settings import ConfiguredCommand, keep_nearest
+from argo_o2.cli.settings import SETTINGS_FILE, ConfiguredCommand, keep_nearest
 from argo_o2.cli.terminal import progress
 from argo_o2.errors import CoefficientError, UsageError
 from argo_o2.extras import require_extra
 
 _EXAMPLES = """\b
 Examples:
-  argo-o2 adjust 3902131/                    # with the summary file in that directory
-  argo-o2 adjust dac/ -c summaries/ --quiet  # every float that has coefficients
-  argo-o2 adjust 3902131/ --slope 1.0239 --error 3% --flag 1D=4 --flag 20:0-50=3
+  argo-o2 adjust 3902131/                    # with the summary in there
+  argo-o2 adjust dac/ -c summaries/ --quiet  # each float that has one
+  argo-o2 adjust 3902131/ --slope 1.0239 --error 3% --flag 20:0-50=3
   argo-o2 adjust 3902131/ -c BD3902131_036.nc --mode A --cycles 37-
 
 Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written."""
@@ -40,7 +40,7 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
     value("--incline-t", "X", "INCLINE_T, per degree C.", type=Number()),
     value("--offset", "X", "OFFSET, in mbar.", type=Number()),
     value("--launch-date", "DATE", "Start of the drift. Default: from the meta file."),
-    switch("--allow-implausible", "Accept a gain outside 0.5 to 2."),
+    switch("--allow-implausible", "Accept a gain outside 0.5 to 2, or a huge OFFSET."),
 )
 @section(
     "Inputs",
@@ -104,8 +104,10 @@ def adjust(ctx: click.Context, /, paths: tuple[Path, ...], **values: Any) -> Non
     from argo_o2.batch.run import run_plan
     from argo_o2.cli.narrator import Narrator
 
-    keep_nearest(ctx, values, ("coefficients", "fit"), ("slope", "drift", "incline_t", "offset"))
-    keep_nearest(ctx, values, ("as_json",), ("print0",))
+    keep_nearest(ctx, values, "coefficients", "slope", "drift", "incline_t", "offset")
+    if values["slope"] is not None:
+        keep_nearest(ctx, values, "slope", "fit")
+    keep_nearest(ctx, values, "as_json", "print0")
     inputs = gather_paths(paths, values.pop("files_from"), values.pop("null"))
     if wants_reports := values.pop("report"):
         require_extra("report")
@@ -113,7 +115,7 @@ def adjust(ctx: click.Context, /, paths: tuple[Path, ...], **values: Any) -> Non
     with Narrator(**manner) as narrator:
         request = Request(Options(**values))
         plan = make_plan(inputs, request)
-        narrator.begin(plan)
+        narrator.begin(plan, ctx.meta.get(SETTINGS_FILE))
         with (
             progress("Adjusting", len(plan.items), narrator.wants_bar) as advance,
             contextlib.closing(run_plan(plan, request)) as results,

@@ -1,7 +1,9 @@
 """Tell a run of `adjust` to a person, a pipe and a log."""
 
+import re
 import statistics
 import sys
+import textwrap
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -94,14 +96,17 @@ class Narrator:
         self._log(f"failed: {text}")
         say(f"failed: {text}")
 
-    def begin(self, plan: Plan) -> None:
+    def begin(self, plan: Plan, settings_file: Path | None) -> None:
         """Say which coefficients each float gets, and why."""
+        if settings_file:
+            self._note(f"settings from {settings_file}")
         for choice in plan.choices:
             why = f"{choice.why}, in" if choice.why else "coefficients from"
             self._note(f"{choice.wmo}: {why} {choice.source}", self._at_terminal)
             for cycles, recipe in choice.recipes.items():
                 scope = "" if cycles == "0-" else f"cycles {cycles}: "
-                self._note(f"  {scope}{recipe.equation.coefficient_text()}", self._at_terminal)
+                for line in textwrap.wrap(scope + recipe.equation.coefficient_text(), 76):
+                    self._note(f"  {line}", self._at_terminal)
         for text in dict.fromkeys(plan.warnings):
             self._note(f"warning: {text}")
 
@@ -138,8 +143,13 @@ class Narrator:
             headings = ("float", *_STATUSES, "gain", "change\nµmol/kg", "flags\n1/2/3/4")
             print_table(headings, ([wmo, *tally.cells()] for wmo, tally in self._floats.items()))
             say("")
-        for reason, count in self._skips.items():
-            self._note(f"skipped {plural(count, 'file')}: {reason}")
+        alike: dict[str, list[str]] = defaultdict(list)
+        for reason in self._skips:
+            alike[re.sub(r"\d+", "", reason.partition(":")[0])].append(reason)
+        for first, *others in alike.values():
+            count = sum(self._skips[reason] for reason in (first, *others))
+            more = f" (and likewise for {plural(len(others), 'more float')})" if others else ""
+            self._note(f"skipped {plural(count, 'file')}: {first}{more}")
         total = sum((tally.files for tally in self._floats.values()), Counter[str]())
         counts = ", ".join(f"{total[status]} {status}" for status in _STATUSES)
         if request.options.dry_run:

@@ -11,6 +11,7 @@ from click.core import ParameterSource
 
 from argo_o2.cli.base import Command
 
+SETTINGS_FILE = "argo_o2.settings_file"  # where a context remembers the file that it read
 _FILE_NAME = "argo-o2.toml"
 _PREFIX = "ARGO_O2_"
 # What names one run's inputs is never a standing setting.
@@ -47,10 +48,20 @@ class ConfiguredCommand(Command):
         )
         self.params.insert(-1, config)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.BadParameter as error:
+            if error.param and error.param.name in (ctx.default_map or {}):
+                hint = f"{error.format_message()} (see {ctx.meta[SETTINGS_FILE]})"
+                raise click.UsageError(hint, ctx) from None
+            raise
+
     def _load(self, ctx: click.Context, _: click.Parameter, given: Path | None) -> None:
         path = given or next((path for path in _usual_places() if path.is_file()), None)
         if path and not ctx.resilient_parsing:
             settings = self._read(path)
+            ctx.meta[SETTINGS_FILE] = path
             ctx.default_map = {
                 str(option.name): settings[key]
                 for key, option in self._settable.items()
@@ -66,7 +77,9 @@ class ConfiguredCommand(Command):
         try:
             with path.open("rb") as file:
                 table = tomllib.loads(tidy("".join(read_lines(file, str(path)))))
-        except (OSError, TextError, tomllib.TOMLDecodeError) as error:
+        except tomllib.TOMLDecodeError as error:
+            raise click.UsageError(f'{path}: {error}; write settings as key = "text"') from None
+        except (OSError, TextError) as error:
             raise click.UsageError(f"{path}: {error}") from None
         settings = {}
         for written, value in table.items():
@@ -100,12 +113,10 @@ def _as_typed(option: click.Option, value: Any, path: Path) -> Any:
     return value if option.is_flag else value.isoformat() if isinstance(value, date) else str(value)
 
 
-def keep_nearest(ctx: click.Context, values: dict[str, Any], *rivals: tuple[str, ...]) -> None:
-    """Of groups of options that exclude each other, keep the one set nearest the command line."""
+def keep_nearest(ctx: click.Context, values: dict[str, Any], *names: str) -> None:
+    """Of options that go together or exclude each other, keep those from the nearest place."""
     order = [ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT, ParameterSource.DEFAULT_MAP]
-    for source in order:
-        winners = [g for g in rivals if any(ctx.get_parameter_source(n) == source for n in g)]
-        if winners:
-            for name in [name for group in rivals if group not in winners for name in group]:
-                values[name] = None
-            return
+    sources = {name: ctx.get_parameter_source(name) for name in names}
+    nearest = next((source for source in order if source in sources.values()), None)
+    for name in [name for name in names if sources[name] != nearest]:
+        values[name] = None

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from argo_o2.adjustment.flags import passes_as_adjusted
+from argo_o2.adjustment.flags import wants_flag_3
 from argo_o2.argo.bfile import BFile
 from argo_o2.argo.names import OXYGEN_PARAMETERS
 from argo_o2.argo.rules.finding import Finding
@@ -33,7 +33,7 @@ def manuals(b: BFile, groups: Groups) -> Iterator[Finding]:
                 message = f"N_CALIB slot {slot} does not list the STATION_PARAMETERS"
                 yield Finding("calibration-parameters", message, "PARAMETER", profile)
     for parameter in [name for name in OXYGEN_PARAMETERS if name in groups]:
-        wrong = passes_as_adjusted(file.array(f"{parameter}_QC"))
+        wrong = wants_flag_3(file.array(f"{parameter}_QC"))
         wrong &= file.array(parameter) != file.fill(parameter)
         for row in np.flatnonzero(wrong.any(axis=1)).tolist():
             message = "unadjusted oxygen should have flag 3 (adjust --reflag-raw sets it)"
