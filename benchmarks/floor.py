@@ -1,4 +1,7 @@
-"""The floor: plain netCDF4 doing only the I/O of an adjustment. python floor.py INPUT OUTPUT"""
+"""The floor: plain netCDF4 doing only the I/O of an adjustment.
+
+python floor.py INPUT OUTPUT [--blind]. With --blind, variables are written without being read.
+"""
 
 import os
 import shutil
@@ -18,7 +21,7 @@ OWNED = (
 HISTORY = ("INSTITUTION", "STEP", "SOFTWARE", "SOFTWARE_RELEASE", "DATE", "ACTION", "PARAMETER")
 
 
-def main(source, output):
+def main(source, output, blind):
     output.mkdir(parents=True)
     for b_file, core in pairs_in(source):
         netCDF4.Dataset(core).close()
@@ -29,15 +32,16 @@ def main(source, output):
             file.set_auto_chartostring(False)
             file.history += "; 2026-01-01T00:00:00Z last update (the floor of the benchmark)"
             for name in OWNED:
-                file[name][:] = file[name][:]
+                variable = file[name]
+                variable[:] = np.ones(variable.shape, variable.dtype) if blind else variable[:]
             record = len(file.dimensions["N_HISTORY"])
             for field in HISTORY:
                 variable = file[f"HISTORY_{field}"]
-                variable[record] = np.full(variable.shape[1:], b"x", "S1")
+                variable[record] = np.ones(variable.shape[1:], variable.dtype)
         descriptor = os.open(target, os.O_RDONLY)
         os.fsync(descriptor)
         os.close(descriptor)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]))
+    main(Path(sys.argv[1]), Path(sys.argv[2]), "--blind" in sys.argv)

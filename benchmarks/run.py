@@ -44,6 +44,7 @@ def one_round(fleet, work):
     one, floor = work / "one", [sys.executable, HERE / "floor.py"]
     times = {
         "floor": measure([*floor, fleet, work / "floor"]),
+        "blind floor": measure([*floor, fleet, work / "blind", "--blind"]),
         "one worker": measure(adjust(fleet, one, "-j1")),
         "two workers": measure(adjust(fleet, work / "two", "-j2")),
         "rerun": measure(adjust(fleet, one, "-j1")),
@@ -69,6 +70,7 @@ def time_adjust(arguments, scratch):
         print(f"  {name:<14}{taken:8.2f} s {1000 * taken / count:7.2f} ms/file {memory:6.0f} MB")
     for over, under in (
         ("one worker", "floor"),
+        ("one worker", "blind floor"),
         ("one worker", "two workers"),
         ("rerun", "one worker"),
         ("N_CALIB grows", "floor"),

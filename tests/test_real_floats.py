@@ -47,22 +47,11 @@ def test_6903247_matches_its_data_centre(real):
     options = {"slope": 1.1425, "mode": "A", "optode_pressure": True}
     compared = 0
     for result in argo_o2.adjust(real / "gdac/coriolis/6903247", **options):
-        assert largest_gap(result.output, result.input, "DOXY_ADJUSTED")[0] < 0.001
-        ours, theirs = (read(path, "DOXY_ADJUSTED_ERROR") for path in (result.output, result.input))
-        compare = (ours != FILL) & (theirs != FILL) & ~_near_flagged_ctd(result.input)
-        assert ours[compare] == approx(theirs[compare], abs=0.01)
-        compared += compare.sum()
+        assert largest_gap(result.output, result.input, "DOXY_ADJUSTED_ERROR")[0] < 0.01
+        gap, count = largest_gap(result.output, result.input, "DOXY_ADJUSTED")
+        assert gap < 0.001
+        compared += count
     assert compared > 1000
-
-
-def _near_flagged_ctd(path):
-    """Levels that are interpolated from a CTD level with flag 4."""
-    with opened(path.with_name(path.name[1:])) as core:
-        pres, there = core["PRES"][:], core["PSAL"][:] != FILL
-        bad = np.any([core[f"{name}_QC"][:] == b"4" for name in ("PRES", "TEMP", "PSAL")], axis=0)
-    there[2:] = False
-    order = np.argsort(pres[there])
-    return np.interp(pres, pres[there][order], bad[there][order]) > 0
 
 
 @pytest.mark.parametrize(
@@ -115,6 +104,22 @@ def test_published_values_are_verified(real):
     assert (
         "launch date" in argo_o2.check(real / "published/BD6901004_041.nc")[0].not_verified_reason
     )
+
+
+def test_the_example_coefficient_files(real):
+    examples = real.parent / "coefficients"
+    if not examples.is_dir():
+        pytest.skip("there are no example coefficient files beside the real data")
+    results = argo_o2.adjust(real / "gdac/coriolis/3902131", coefficients=examples)
+    assert [(r.output.name[:2], r.coefficients["fit"]) for r in results] == [("BD", 6)] * 40
+    results = argo_o2.adjust(
+        real / "gdac/coriolis", coefficients=examples / "fleet.csv", output="t"
+    )
+    assert {r.coefficients["slope"] for r in results if r.output} == {1.0239, 1.02, 1.1425}
+    *_, sixth, _, _, _, tenth = argo_o2.adjust(real / "gdac/meds/4902481", coefficients=examples)
+    days = read(tenth.input, "JULD", 0) - read(sixth.input, "JULD", 0)
+    assert tenth.gain_max == approx(1.049 + 0.012 * days / 365, abs=1e-9)
+    assert argo_o2.read_coefficients(next(examples.glob("4902636*")))["chosen_fit"] == 0
 
 
 def test_a_published_adjustment_is_carried_on(real):

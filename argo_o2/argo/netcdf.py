@@ -6,6 +6,7 @@ On Argo's small arrays, indexing costs several times as much as the read itself.
 
 import codecs
 import contextlib
+import functools
 import math
 import os
 from collections.abc import Sequence
@@ -35,6 +36,10 @@ def _file_name_codec(name: str) -> codecs.CodecInfo | None:
 
 
 codecs.register(_file_name_codec)
+# netCDF4 parses its own version number again for every variable, a quarter of opening a file.
+_library: Any = netCDF4._netCDF4  # type: ignore[attr-defined]
+if hasattr(_library, "Version"):
+    _library.Version = functools.cache(_library.Version)
 
 
 def open_dataset(path: Path, mode: str, kind: type[Any] = netCDF4.Dataset, **options: Any) -> Any:

@@ -77,7 +77,7 @@ def _cause(error: Exception, task: Task, settings: Settings) -> str:
 
 
 def _adjust(task: Task, settings: Settings) -> AdjustResult:
-    choices, for_real = settings.bookkeeping, settings.scratch is None
+    choices = settings.bookkeeping
     data, core_data = read_bytes(task.input), read_bytes(task.core)
     digest = input_digest(task, choices, data, core_data)
     earlier = earlier_outputs(task, choices, digest, len(data), settings.force)
@@ -86,8 +86,9 @@ def _adjust(task: Task, settings: Settings) -> AdjustResult:
         result = outcome(task, settings, "unchanged", output=output, reason="already up to date")
     else:
         result = _write(task, settings, data, core_data, digest)
-    for stale in earlier.keys() - {result.output} if for_real else ():
-        stale.unlink(missing_ok=True)
+    if settings.scratch is None:
+        for stale in earlier.keys() - {result.output}:
+            stale.unlink(missing_ok=True)
     return result
 
 
