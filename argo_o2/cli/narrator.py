@@ -141,7 +141,7 @@ class Narrator:
         if self._at_terminal and self._floats:
             say("")
             headings = ("float", *_STATUSES, "gain", "change\nµmol/kg", "flags\n1/2/3/4")
-            print_table(headings, ([wmo, *tally.cells()] for wmo, tally in self._floats.items()))
+            print_table(headings, ([w, *self._floats[w].cells()] for w in sorted(self._floats)))
             say("")
         alike: dict[str, list[str]] = defaultdict(list)
         for reason in self._skips:
