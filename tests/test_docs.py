@@ -60,9 +60,9 @@ def test_the_cron_and_xargs_recipes():
 
 @pytest.mark.parametrize("page", ["docs/convert.md", "docs/winkler.md"])
 def test_printed_results_are_what_the_commands_print(page):
-    sessions = re.findall(r"\$ (.*)\n([^$]*)", "".join(blocks(page, "console")))
-    assert sessions
-    for command, printed in sessions:
+    examples = re.findall(r"\$ (.*)\n([^$]*)", "".join(blocks(page, "console")))
+    assert examples
+    for command, printed in examples:
         assert shell(command).stdout == printed
 
 

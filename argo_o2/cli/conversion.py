@@ -57,7 +57,7 @@ class Conversion:
     def print_table(self, path: Path) -> None:
         """Print a table with the results as one more column."""
         usual = {"column": columns.oxygen(self.pair[0])}
-        usual |= {key: getattr(columns, key.upper()) for key in self.needed + self.optional}
+        usual |= {key: columns.CONVERSION[key] for key in self.needed + self.optional}
         with range_warnings(), Calculation.open(path, usual, self.given, self.optional) as work:
             used = {key: work.table.label(key) for key in work.columns}
             at_surface = "pres" in usual and "pres" not in used and self.given["pres"] is None

@@ -15,11 +15,18 @@ PSAL = _spellings("psal salinity sal ctdsal", "psu pss78")
 PRES = _spellings("pres pressure ctdprs prdm", "dbar db decibar decibars")
 LON = _spellings("lon longitude", "deg dege degrees_east")
 LAT = _spellings("lat latitude", "deg degn degrees_north")
-AIR_PRESSURE = _spellings("air_pressure", "mbar hpa")
 STATION = _spellings("station stn sta stnnbr")
 OXYGEN_FLAG = _spellings("doxy_qc doxy_flag oxygen_qc oxygen_flag o2_flag flag qc", "w")
 FLOAT = _spellings("wmo float platform", "id no number wmo")
 
+CONVERSION = {
+    "temp": TEMP,
+    "psal": PSAL,
+    "pres": PRES,
+    "lon": LON,
+    "lat": LAT,
+    "air_pressure": _spellings("air_pressure", "mbar hpa"),
+}
 WEIGHING = {"empty": _spellings("empty", "g"), "full": _spellings("full", "g"), "temp": TEMP}
 TITRATION = {
     "titer": _spellings("titer titre vx", _CM3),
