@@ -21,6 +21,7 @@ _RECORDED = {
     "do_cor_pres": ("DO_COR_PRES", 7),
 }
 COEFFICIENT_FIELDS = {name: field for field, (name, _) in _RECORDED.items()}
+DECIMALS = {field: decimals for field, (_, decimals) in _RECORDED.items()}
 
 
 @dataclass(frozen=True)

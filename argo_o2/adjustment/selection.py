@@ -29,8 +29,10 @@ class CycleRange:
         return f"{self.first}{self.direction}" if last == self.first else f"{self.first}-{last}"
 
 
-def parse_cycles(text: str) -> tuple[CycleRange, ...]:
-    """Ranges from text such as "1-40,52,1D,90-"."""
+def parse_cycles(text: str | None) -> tuple[CycleRange, ...]:
+    """Ranges from text such as "1-40,52,1D,90-". None is every cycle."""
+    if text is None:
+        return (CycleRange(),)
     ranges = []
     for part in text.split(","):
         match = re.fullmatch(

@@ -73,9 +73,7 @@ class BFile:
 
     def slot_names(self, profile: int, slot: int) -> list[str]:
         """PARAMETER in one N_CALIB slot."""
-        width = self.file.shape("PARAMETER")[-1]
-        text = self.file.array("PARAMETER")[profile, slot].tobytes().decode("latin-1")
-        return [text[at : at + width].strip(" \0") for at in range(0, len(text), width)]
+        return self.file.texts("PARAMETER", profile, slot)
 
     def column(self, profile: int, slot: int, parameter: str) -> int | None:
         """Where a parameter's record stands in a slot, or could. None if the slot is full."""

@@ -157,9 +157,9 @@ class NcFile:
         """One string of a character variable, without its padding."""
         return str(self.array(name)[index].tobytes().decode("latin-1").strip(" \0"))
 
-    def texts(self, name: str) -> list[str]:
-        """Every string of a character variable, in storage order."""
-        array = self.array(name)
+    def texts(self, name: str, *index: int) -> list[str]:
+        """Every string of a character variable under the leading `index`, in storage order."""
+        array = self.array(name)[index]
         text, width = array.tobytes().decode("latin-1"), max(array.shape[-1], 1)
         return [text[at : at + width].strip(" \0") for at in range(0, len(text), width)]
 

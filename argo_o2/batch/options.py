@@ -10,7 +10,7 @@ from pathlib import Path
 from argo_o2.adjustment.dates import to_juld
 from argo_o2.adjustment.equation import TEXT_LIMIT, Equation
 from argo_o2.adjustment.profile import FlagPolicy
-from argo_o2.adjustment.selection import CycleRange, parse_cycles, parse_mark
+from argo_o2.adjustment.selection import parse_cycles, parse_mark
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.editing import Bookkeeping
 from argo_o2.argo.finding import PathLike
@@ -72,9 +72,7 @@ class Request:
         self.output = Path(options.output)
         if self.output.exists() and not self.output.is_dir():
             raise UsageError(f"--output {self.output} is not a directory")
-        self.cycles = (
-            (CycleRange(),) if options.cycles is None else parse_cycles(str(options.cycles))
-        )
+        self.cycles = parse_cycles(None if options.cycles is None else str(options.cycles))
         self.launch_juld = _date("launch-date", options.launch_date)
         self.typed_source = _typed_source(options)
         self.error = _error(options.error)

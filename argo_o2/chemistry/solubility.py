@@ -53,6 +53,10 @@ class Formula:
         """Pressure in mbar of the dry part of saturated air."""
         return floats(air_pressure) - vapour_pressure(temp, psal, self.vapour)
 
+    def saturated_ppox(self, temp: Floats, psal: Floats) -> Floats:
+        """Partial pressure of oxygen in mbar at 100% saturation and 1 atm."""
+        return OXYGEN_FRACTION * self.dry_air(temp, psal)
+
     def barometric_factor(self, temp: Floats, psal: Floats, air_pressure: Floats) -> Floats:
         """Solubility at an air pressure (mbar) over that at 1 atm (SCOR WG 142, equation 3)."""
         factor = self.dry_air(temp, psal, air_pressure) / self.dry_air(temp, psal)
@@ -61,7 +65,7 @@ class Formula:
 
     def molar_per_mbar(self, temp: Floats, psal: Floats, pres: Floats) -> Floats:
         """µmol/L per mbar of oxygen at `pres` dbar (SCOR WG 142, conversion E)."""
-        air = OXYGEN_FRACTION * self.dry_air(temp, psal)
+        air = self.saturated_ppox(temp, psal)
         return self.solubility(temp, psal) / (air * hydrostatic_factor(temp, pres))
 
     def warn_outside(

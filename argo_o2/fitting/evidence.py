@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from argo_o2.adjustment.dates import to_juld, to_time
-from argo_o2.adjustment.selection import CycleRange, parse_cycles
+from argo_o2.adjustment.selection import parse_cycles
 from argo_o2.argo.finding import Locator, PathLike, find_float
 from argo_o2.argo.names import ProfileId, parse_b_name
 from argo_o2.argo.series import Cast, read_casts
@@ -27,7 +27,7 @@ class FloatFiles:
     def __init__(
         self, directory: Path, core_dir: PathLike | None, cycles: str | None = None
     ) -> None:
-        self._cycles = (CycleRange(),) if cycles is None else parse_cycles(cycles)
+        self._cycles = parse_cycles(cycles)
         self.wmo, files = find_float(directory)
         self.locator = Locator(core_dir)
         self._home = files[0].parent if files else directory

@@ -53,6 +53,10 @@ class Pairs:
     launch_juld: float
     water: Floats | None = None  # the float's reading just below the surface
 
+    def median_gain(self, among: Mask | slice = slice(None)) -> float:
+        """The gain before any fit."""
+        return float(np.median((self.reference / self.measured)[among]))
+
     def gain(self, values: dict[str, float]) -> Floats:
         """The gain of some coefficients at each pair."""
         fields = {name: value for name, value in values.items() if name != "carry_over"}
@@ -100,7 +104,7 @@ def fit_pairs(pairs: Pairs, terms: Sequence[str]) -> Fits:
 
     Raises FitError.
     """
-    gain = float(np.median(pairs.reference / pairs.measured))
+    gain = pairs.median_gain()
     if not PLAUSIBLE_GAIN[0] <= gain <= PLAUSIBLE_GAIN[1]:
         raise FitError(f"the data give a gain of {gain:.3g}, which no optode has; check the units")
     kept = _enough(_tame(pairs, gain, "offset" in terms))
@@ -175,7 +179,7 @@ def _term_sets(terms: list[str], count: int | np.integer) -> list[list[str]]:
 def _solve(
     pairs: Pairs, kept: Mask, names: list[str], **options: object
 ) -> optimize.OptimizeResult:
-    slope = float(np.median((pairs.reference / pairs.measured)[kept]))
+    slope = pairs.median_gain(kept)
     with np.errstate(all="ignore"):
         return optimize.least_squares(
             lambda x: pairs.residuals(dict(zip(names, x, strict=True)))[kept],
@@ -205,7 +209,7 @@ def _scatter(residuals: Floats) -> float:
 def _screen(pairs: Pairs, tame: Mask, sets: list[list[str]]) -> Mask:
     """The pairs near a robust fit of the most terms, so that a trend is not taken for faults."""
     size = max(map(len, sets))
-    slope = float(np.median((pairs.reference / pairs.measured)[tame]))
+    slope = pairs.median_gain(tame)
     options = []
     for names in [names for names in sets if len(names) == size]:
         residuals = pairs.residuals({"slope": slope})[tame]

@@ -4,7 +4,7 @@ import textwrap
 from typing import Any
 
 from argo_o2.adjustment.dates import juld_stamp
-from argo_o2.adjustment.equation import Equation
+from argo_o2.adjustment.equation import DECIMALS, Equation
 from argo_o2.coefficients.summary_fields import NOTE
 from argo_o2.fitting.evidence import Evidence
 from argo_o2.fitting.model import Candidate, Fits
@@ -12,7 +12,8 @@ from argo_o2.text.encoding import to_ascii
 from argo_o2.version import VERSION
 
 SIGNATURE = "Made by argo-o2"
-_DECIMALS = {"slope": 6, "drift": 5, "incline_t": 8, "offset": 4, "carry_over": 4}
+_DECIMALS = {name: DECIMALS[name] for name in ("slope", "drift", "incline_t", "offset")}
+_DECIMALS["carry_over"] = 4
 
 
 def as_record(wmo: str, evidence: Evidence, fits: Fits) -> dict[str, Any]:

@@ -12,12 +12,10 @@ import numpy as np
 from argo_o2.adjustment.dates import to_juld, to_time
 from argo_o2.argo.opening import open_large
 from argo_o2.argo.series import SURFACE_LAYER
-from argo_o2.chemistry.constants import ATMOSPHERE
-from argo_o2.chemistry.seawater import vapour_pressure
+from argo_o2.chemistry.solubility import GARCIA_GORDON
 from argo_o2.errors import FileError, FitError
 from argo_o2.fitting.evidence import Evidence, FloatFiles, LeftOut, Point
 from argo_o2.fitting.grids import Grid, between, grid_paths
-from argo_o2.fitting.reanalysis import oxygen_in_air
 
 # A capital O is saturation. The files with a small o hold concentrations.
 _NAME = re.compile(r"woa(\d\d)_all_O(0[1-9]|1[0-2])_01\.nc")
@@ -97,7 +95,7 @@ def _point(files: FloatFiles, cycle: int, atlas: Climatology) -> Point:
     if math.isnan(levels.juld + levels.lon):
         raise LeftOut("no date or position")
     saturation = atlas.surface_mean(levels.juld, levels.lon, levels.lat)
-    vapour = float(vapour_pressure(levels.temp[top], levels.psal[top]).mean())
-    reference = saturation / 100 * oxygen_in_air(ATMOSPHERE, vapour)
+    air = float(GARCIA_GORDON.saturated_ppox(levels.temp[top], levels.psal[top]).mean())
+    reference = saturation / 100 * air
     measured, temp = float(levels.surface_ppox[top].mean()), float(levels.temp[top].mean())
     return Point(f"cycle {cycle}", measured, reference, levels.juld, temp)

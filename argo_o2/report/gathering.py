@@ -21,7 +21,6 @@ from argo_o2.argo.station import profile_id
 from argo_o2.checking.files import CheckResult, check_file
 from argo_o2.checking.recompute import Surroundings
 from argo_o2.chemistry.arrays import Floats
-from argo_o2.chemistry.constants import OXYGEN_FRACTION
 from argo_o2.chemistry.solubility import GARCIA_GORDON
 from argo_o2.errors import FileError
 
@@ -133,6 +132,6 @@ def _saturation(casts: list[Cast], adjusted: Floats, trusted: Mask) -> tuple[flo
     if not top.any():
         return math.nan, math.nan
     raw = np.concatenate([cast.profile.raw for cast in casts])
-    air = [OXYGEN_FRACTION * GARCIA_GORDON.dry_air(c.water.temp, c.water.psal) for c in casts]
+    air = [GARCIA_GORDON.saturated_ppox(c.water.temp, c.water.psal) for c in casts]
     full = np.concatenate(air) * np.concatenate([cast.surface_per_mbar() for cast in casts])
     return float(100 * np.mean((raw / full)[top])), float(100 * np.mean((adjusted / full)[top]))
