@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from argo_o2.argo.rules.finding import Finding as Finding
     from argo_o2.batch.result import AdjustResult as AdjustResult
     from argo_o2.batch.run import adjust as adjust
-    from argo_o2.checking.files import CheckResult as CheckResult
     from argo_o2.checking.files import check as check
     from argo_o2.chemistry.arrays import RangeWarning as RangeWarning
     from argo_o2.chemistry.seawater import potential_density as potential_density
@@ -45,6 +44,7 @@ if TYPE_CHECKING:
     from argo_o2.fitting.methods import fit_bottles as fit_bottles
     from argo_o2.fitting.methods import fit_woa as fit_woa
     from argo_o2.report.page import write_report as write_report
+    from argo_o2.verification.verdict import CheckResult as CheckResult
 
 __version__ = VERSION
 
@@ -53,7 +53,7 @@ _EXPORTS = {
     "argo.rules.finding": "Finding",
     "batch.result": "AdjustResult",
     "batch.run": "adjust",
-    "checking.files": "CheckResult check",
+    "checking.files": "check",
     "chemistry.arrays": "RangeWarning",
     "chemistry.seawater": "potential_density vapour_pressure water_density",
     "chemistry.solubility": "barometric_factor salinity_factor solubility",
@@ -63,6 +63,7 @@ _EXPORTS = {
     "coefficients.reading": "read_coefficients",
     "fitting.methods": "fit_air fit_bottles fit_woa",
     "report.page": "write_report",
+    "verification.verdict": "CheckResult",
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = ["ArgoO2Error", "CoefficientError", "FileError", "FitError", "TextError", "UsageError"]

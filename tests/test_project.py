@@ -8,16 +8,22 @@ import pytest
 
 import argo_o2
 import make_sample
-from argo_o2.argo.opening import open_argo
-from argo_o2.batch.options import Options
+from argo_o2.batch.request import Request
 from argo_o2.cli.adjust import adjust
 from support import ROOT, SAMPLE, opened
 
-# Each may import only what stands before it.
-LAYERS = [
-    *("chemistry", "version", "errors", "extras", "adjustment", "text", "argo", "coefficients"),
-    *("batch", "checking", "report", "fitting", "cli"),
+# Each package may import only from the floors below its own.
+FLOORS = [
+    {"version", "errors", "juld", "chemistry", "drawing"},
+    {"extras", "workers", "publishing", "text"},
+    {"netcdf", "adjustment"},
+    {"argo"},
+    {"coefficients"},
+    {"verification"},
+    {"batch", "checking", "report", "fitting", "converting", "titrating"},
+    {"cli"},
 ]
+PACKAGE = ROOT / "argo_o2"
 
 
 def imports(path):
@@ -28,15 +34,14 @@ def imports(path):
             yield node.module
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_one_way(layer):
-    package = ROOT / "argo_o2"
-    paths = [*package.glob(f"{layer}.py"), *package.glob(f"{layer}/**/*.py")]
-    found = {name for path in paths for name in imports(path)}
-    allowed = LAYERS[: LAYERS.index(layer) + 1]
-    assert paths
-    assert {name.split(".")[1] for name in found if name.startswith("argo_o2.")} <= set(allowed)
-    assert layer == "cli" or not {name.split(".")[0] for name in found} & {"click", "rich"}
+@pytest.mark.parametrize("name", sorted(p.stem for p in PACKAGE.glob("[a-z]*") if p.stem != "py"))
+def test_imports_point_one_way(name):
+    paths = [*PACKAGE.glob(f"{name}.py"), *PACKAGE.glob(f"{name}/**/*.py")]
+    found = {module for path in paths for module in imports(path)}
+    (floor,) = [at for at, names in enumerate(FLOORS) if name in names]
+    allowed = {name}.union(*FLOORS[:floor])
+    assert {module.split(".")[1] for module in found if module.startswith("argo_o2.")} <= allowed
+    assert name == "cli" or not {module.split(".")[0] for module in found} & {"click", "rich"}
 
 
 def test_every_public_name_exists_and_is_documented():
@@ -49,14 +54,7 @@ def test_every_public_name_exists_and_is_documented():
 def test_the_api_takes_the_options_of_the_command():
     printing = {"paths", "files_from", "null", "as_json", "print0", "quiet", "log_file", "report"}
     options = {parameter.name for parameter in adjust.params if parameter.expose_value} - printing
-    assert options == {field.name for field in dataclasses.fields(Options)}
-
-
-def test_the_quick_way_into_netcdf4_reads_what_indexing_does():
-    for path in (SAMPLE / "9900001_meta.nc", SAMPLE / "profiles/BR9900001_004.nc"):
-        with open_argo(path) as ours, opened(path) as plain:
-            for name, variable in plain.variables.items():
-                assert ours.array(name).tobytes() == variable[...].tobytes()
+    assert options == {field.name for field in dataclasses.fields(Request)}
 
 
 def test_the_sample_is_small_and_is_what_its_script_makes(tmp_path):

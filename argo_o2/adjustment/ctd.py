@@ -45,6 +45,12 @@ class Water:
     bad_psal: Mask
     aligned: bool  # whether the core file has the same pressure at every level
 
+    @classmethod
+    def unknown(cls, pres: Floats) -> "Water":
+        """What is known of the water without a core file."""
+        nothing, nowhere = np.full_like(pres, np.nan), np.zeros(len(pres), bool)
+        return cls(pres, nothing, nothing, nowhere, nowhere, nowhere, aligned=True)
+
 
 def match(ctd: Ctd, profile: int, levels: Levels, pres: Floats) -> Water:
     """The water at `levels` of a B file's `profile`, whose raw pressures there are `pres`."""

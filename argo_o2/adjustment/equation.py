@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from argo_o2.adjustment.dates import DAYS_PER_YEAR, juld_stamp
 from argo_o2.chemistry.arrays import Floats
+from argo_o2.juld import DAYS_PER_YEAR, juld_stamp
 
 TEXT_LIMIT = 256  # characters in a field of the calibration record
 PLAUSIBLE_GAIN = (0.5, 2.0)

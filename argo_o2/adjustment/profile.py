@@ -63,6 +63,11 @@ class FlagPolicy:
     reset: bool = False
     marks: tuple[Mark, ...] = ()
 
+    def of_profile(self, cycle: int, direction: str) -> "FlagPolicy":
+        """This policy with only the marks that are on one profile."""
+        marks = tuple(mark for mark in self.marks if mark.holds(cycle, direction))
+        return self if marks == self.marks else replace(self, marks=marks)
+
 
 @dataclass(frozen=True)
 class Adjusted:

@@ -1,1 +1,1 @@
-"""All netCDF: file names, float directories, reading, writing and the GDAC's rules."""
+"""Argo's files: their names, how to find, read and edit them, and the GDAC's rules."""

@@ -8,9 +8,9 @@ from argo_o2.adjustment.equation import thermistor_of
 from argo_o2.adjustment.flags import BAD
 from argo_o2.adjustment.profile import Profile
 from argo_o2.argo.names import current_spelling
-from argo_o2.argo.netcdf import NcFile
 from argo_o2.argo.station import position, profile_date, require_type
 from argo_o2.errors import FileError
+from argo_o2.netcdf.file import NcFile
 
 MODES = "RAD"  # from lowest to highest
 RECORD_FIELDS = tuple(

@@ -7,15 +7,15 @@ import numpy as np
 from argo_o2.adjustment.ctd import Ctd, Measured
 from argo_o2.adjustment.flags import BLANK, Mask
 from argo_o2.argo.names import ProfileId
-from argo_o2.argo.netcdf import NcFile
-from argo_o2.argo.opening import open_argo
 from argo_o2.argo.station import require_profile, require_type
 from argo_o2.errors import FileError
+from argo_o2.netcdf.file import NcFile
+from argo_o2.netcdf.opening import open_whole
 
 
 def read_ctd(path: Path, profile: ProfileId, data: bytes | None = None) -> Ctd:
     """The best pressure, temperature and salinity in the core file of `profile`."""
-    with open_argo(path, data) as file:
+    with open_whole(path, data) as file:
         require_type(file, "Argo profile")
         require_profile(file, profile)
         modes = file.array("DATA_MODE")

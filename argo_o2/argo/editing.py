@@ -3,69 +3,74 @@
 import itertools
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import datetime
+from typing import Protocol
 
 import numpy as np
 
-from argo_o2.adjustment.dates import to_stamp
 from argo_o2.adjustment.flags import BAD, BLANK, MISSING, PROBABLY_BAD, grade, wants_flag_3
 from argo_o2.adjustment.profile import Adjusted
 from argo_o2.argo.bfile import MODES, RECORD_FIELDS, BFile, Record
-from argo_o2.argo.draft import Draft
-from argo_o2.argo.netcdf import NcFile
 from argo_o2.errors import FileError
+from argo_o2.juld import to_stamp
+from argo_o2.netcdf.draft import Draft
+from argo_o2.netcdf.file import NcFile
 from argo_o2.version import VERSION
 
 _STEPS = {"D": "ARSQ", "A": "ARCA"}
 _BAD_THROUGHOUT = "No adjustment: every level of this profile is bad or missing"
 
 
-@dataclass(frozen=True)
-class Bookkeeping:
-    """The operator's choices about what a file records."""
+class Asked(Protocol):
+    """The part of an operator's request that decides what a file records."""
 
-    parameter: str = "DOXY"
-    mode: str = "D"
-    institution: str | None = None
-    operator: str | None = None  # "<ORCID URL> | Name, Affiliation"
-    replace_calibration: bool = False
-    reflag_raw: bool = False
+    @property
+    def parameter(self) -> str: ...
+    @property
+    def mode(self) -> str: ...
+    @property
+    def institution_code(self) -> str | None: ...
+    @property
+    def signature(self) -> str | None: ...
+    @property
+    def replace_calibration(self) -> bool: ...
+    @property
+    def reflag_raw(self) -> bool: ...
 
 
 def apply_adjustment(
     draft: Draft,
     before: BFile,
     results: Sequence[tuple[Adjusted, Record]],
-    choices: Bookkeeping,
+    request: Asked,
     now: datetime,
     attributes: dict[str, str],
 ) -> BFile:
     """Write each result with its record, then modes and history, and these global attributes."""
     stamp = to_stamp(now)
-    slots = [_slot(before, result, choices) for result, _ in results]
+    slots = [_slot(before, result, request) for result, _ in results]
     record_index, old_slots = draft.file.sizes["N_HISTORY"], draft.file.sizes["N_CALIB"]
     sizes = {"N_CALIB": max(slots) + 1, "N_HISTORY": record_index + 1}
-    draft.reshape(sizes, _global_texts(draft.file, choices, now) | attributes)
+    draft.reshape(sizes, _global_texts(draft.file, request, now) | attributes)
     b = before if draft.file is before.file else BFile(draft.file)
     for profile in range(len(b.stations)):
         for slot in range(old_slots, b.file.sizes["N_CALIB"]):
             b.file.write("PARAMETER", (profile, slot), b.file.array("STATION_PARAMETERS")[profile])
     for (result, record), slot in zip(results, slots, strict=True):
-        _write_values(b.file, result, choices.reflag_raw)
+        _write_values(b.file, result, request.reflag_raw)
         _write_record(b, result, slot, record)
-        _write_modes(b, result.profile.index, result.profile.parameter, choices.mode)
-    _write_history(b, record_index, choices, stamp)
+        _write_modes(b, result.profile.index, result.profile.parameter, request.mode)
+    _write_history(b, record_index, request, stamp)
     b.file.write("DATE_UPDATE", (), stamp)
     return b
 
 
-def _slot(b: BFile, result: Adjusted, choices: Bookkeeping) -> int:
+def _slot(b: BFile, result: Adjusted, request: Asked) -> int:
     """A delayed-mode record is kept, and any other is replaced."""
     profile, parameter = result.profile.index, result.profile.parameter
     if (newest := b.newest_record(profile, parameter)) is None:
         return 0
-    return newest[0] + (b.mode(profile, parameter) == "D" and not choices.replace_calibration)
+    return newest[0] + (b.mode(profile, parameter) == "D" and not request.replace_calibration)
 
 
 def _write_values(file: NcFile, result: Adjusted, reflag_raw: bool) -> None:
@@ -118,20 +123,20 @@ def _write_modes(b: BFile, profile: int, parameter: str, mode: str) -> None:
         b.file.write("DATA_STATE_INDICATOR", (profile,), "2C")
 
 
-def _write_history(b: BFile, index: int, choices: Bookkeeping, stamp: str) -> None:
+def _write_history(b: BFile, index: int, request: Asked, stamp: str) -> None:
     """One record along N_HISTORY, blank in the profiles that do not list the parameter."""
     file = b.file
     common = {
-        "HISTORY_STEP": _STEPS[choices.mode],
+        "HISTORY_STEP": _STEPS[request.mode],
         "HISTORY_SOFTWARE": "AO2",
         "HISTORY_SOFTWARE_RELEASE": VERSION.rpartition(".")[0],
         "HISTORY_DATE": stamp,
         "HISTORY_ACTION": "CV",
-        "HISTORY_PARAMETER": choices.parameter,
+        "HISTORY_PARAMETER": request.parameter,
     }
     entries = [
-        common | {"HISTORY_INSTITUTION": choices.institution or centre}
-        if choices.parameter in names
+        common | {"HISTORY_INSTITUTION": request.institution_code or centre}
+        if request.parameter in names
         else {}
         for names, centre in zip(b.stations, file.texts("DATA_CENTRE"), strict=True)
     ]
@@ -145,17 +150,17 @@ def _write_history(b: BFile, index: int, choices: Bookkeeping, stamp: str) -> No
             file.write(name, (index,), np.full(file.shape(name)[1:], file.fill(name)))
 
 
-def _global_texts(file: NcFile, choices: Bookkeeping, now: datetime) -> dict[str, str]:
+def _global_texts(file: NcFile, request: Asked, now: datetime) -> dict[str, str]:
     history = file.global_text("history") or ""
     entry = (
-        f"{now:%Y-%m-%dT%H:%M:%SZ} last update (argo-o2 {VERSION}: {choices.parameter} adjusted)"
+        f"{now:%Y-%m-%dT%H:%M:%SZ} last update (argo-o2 {VERSION}: {request.parameter} adjusted)"
     )
     separator = re.search(r"(\n|; ?)(?=\d{4}-)", history)
     joint = "" if not history.strip() else separator[0] if separator else "; "
     texts = {"history": history + joint + entry}
-    if choices.operator and choices.mode == "D":
-        texts[operator_attribute(file, choices.parameter)] = (
-            f"{choices.parameter} | {choices.operator}"
+    if request.signature and request.mode == "D":
+        texts[operator_attribute(file, request.parameter)] = (
+            f"{request.parameter} | {request.signature}"
         )
     return texts
 

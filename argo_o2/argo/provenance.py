@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from argo_o2.adjustment.dates import from_stamp
-from argo_o2.argo.opening import open_argo, read_bytes
 from argo_o2.errors import FileError
+from argo_o2.juld import from_stamp
+from argo_o2.netcdf.opening import open_whole, read_bytes
 
 ATTRIBUTE = "argo_o2_provenance"
 _HEADER = 2**16  # bytes in which a classic file has its global attributes
@@ -47,7 +47,7 @@ def read_provenance(path: Path) -> Provenance:
     """The provenance of a file that is still as we wrote it. Any other file raises FileError."""
     data = read_bytes(path)
     try:
-        file = open_argo(path, data)
+        file = open_whole(path, data)
     except FileError:
         # Ours, but cut short since, say by a failed copy: no digest will match, so it is redone.
         if match := _PATTERN.search(data[:_HEADER].decode("latin-1")):

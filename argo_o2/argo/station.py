@@ -1,14 +1,11 @@
 """What core, B and meta files all say of the float and its stations."""
 
 import math
-from pathlib import Path
 
-from argo_o2.adjustment.dates import from_stamp, to_juld
 from argo_o2.adjustment.flags import BAD
 from argo_o2.argo.names import ProfileId
-from argo_o2.argo.netcdf import NcFile
-from argo_o2.argo.opening import open_argo
 from argo_o2.errors import FileError
+from argo_o2.netcdf.file import NcFile
 
 ARGO_ERA = (17167.0, 54787.0)  # 1997 to 2100 in days since 1950
 
@@ -54,13 +51,3 @@ def require_float(file: NcFile, wmo: str) -> None:
     """Refuse a meta or trajectory file of another float."""
     if (found := file.text("PLATFORM_NUMBER")) != wmo:
         raise FileError(f"{file.name} is mismatched: it is of float {found}, not {wmo}")
-
-
-def read_launch(meta: Path, wmo: str) -> float:
-    """The launch date in a meta file, in days since 1950."""
-    with open_argo(meta) as file:
-        require_type(file, "Argo meta-data")
-        require_float(file, wmo)
-        if launch := from_stamp(file.text("LAUNCH_DATE")):
-            return to_juld(launch)
-    raise FileError(f"{meta.name} has no usable LAUNCH_DATE")

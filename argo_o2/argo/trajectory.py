@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from argo_o2.adjustment.flags import BAD
-from argo_o2.argo.netcdf import Array
-from argo_o2.argo.opening import open_argo
 from argo_o2.argo.station import ARGO_ERA, require_float
 from argo_o2.chemistry.arrays import Floats
+from argo_o2.netcdf.file import Array
+from argo_o2.netcdf.opening import open_whole
 
 # Argo reference table 15.
 AIR_CODES = (711, 699, 799)
@@ -37,7 +37,7 @@ def _within(values: Floats, limits: tuple[float, float]) -> Floats:
 
 def read_trajectory(path: Path, wmo: str) -> Trajectory:
     """A core or B trajectory file of version 3.1 or 3.2."""
-    with open_argo(path) as file:
+    with open_whole(path) as file:
         require_float(file, wmo)
         cycle = file.array("CYCLE_NUMBER")
 

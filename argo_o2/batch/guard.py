@@ -5,12 +5,13 @@ from pathlib import Path
 
 from argo_o2.adjustment.profile import FlagPolicy, Profile
 from argo_o2.argo.bfile import BFile
-from argo_o2.argo.editing import Bookkeeping, operator_attribute
-from argo_o2.argo.netcdf import NcFile
-from argo_o2.argo.opening import open_argo
+from argo_o2.argo.editing import operator_attribute
 from argo_o2.argo.rules import apply_rules
 from argo_o2.argo.rules.finding import Finding
+from argo_o2.batch.request import Request
 from argo_o2.errors import FileError
+from argo_o2.netcdf.file import NcFile
+from argo_o2.netcdf.opening import open_whole
 
 
 def inherited_faults(draft: NcFile, name: str, original: Path, data: bytes) -> list[str]:
@@ -19,7 +20,7 @@ def inherited_faults(draft: NcFile, name: str, original: Path, data: bytes) -> l
     faults = apply_rules(draft, name, now)
     if not faults:
         return []
-    with open_argo(original, data) as file:
+    with open_whole(original, data) as file:
         before = apply_rules(file, original.name, now)
     ours = [fault for fault in faults if not any(_covers(old, fault) for old in before)]
     if ours:
@@ -36,22 +37,22 @@ def _covers(old: Finding, new: Finding) -> bool:
     return same_place and old.message == new.message and set(new.levels) <= set(old.levels)
 
 
-def side_effects(b: BFile, profiles: list[Profile], choices: Bookkeeping) -> list[str]:
+def side_effects(b: BFile, profiles: list[Profile], request: Request) -> list[str]:
     """What an adjustment of these profiles would say that the operator may not mean."""
     warnings = []
     # A parameter without a mode of its own follows DATA_MODE.
     moved = {
         name
         for index in (profile.index for profile in profiles)
-        if b.data_mode(index) not in ("D", choices.mode)
+        if b.data_mode(index) not in ("D", request.mode)
         for name, stated in zip(b.stations[index], b.stated_modes(index), strict=True)
-        if stated == " " and f"{name}_ADJUSTED" in b.file and name != choices.parameter
+        if stated == " " and f"{name}_ADJUSTED" in b.file and name != request.parameter
     }
     if moved:
         names = ", ".join(sorted(moved))
-        warnings.append(f"with no PARAMETER_DATA_MODE, {names} also go to mode {choices.mode}")
-    if choices.mode == "D" and not choices.operator:
-        earlier = b.file.global_text(operator_attribute(b.file, choices.parameter))
+        warnings.append(f"with no PARAMETER_DATA_MODE, {names} also go to mode {request.mode}")
+    if request.mode == "D" and not request.signature:
+        earlier = b.file.global_text(operator_attribute(b.file, request.parameter))
         warnings += (
             ["the file still names its earlier operator; give --operator"] if earlier else []
         )

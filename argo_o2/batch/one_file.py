@@ -2,7 +2,6 @@
 
 import logging
 import math
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -10,65 +9,59 @@ from typing import Any
 import numpy as np
 
 from argo_o2.adjustment.ctd import Ctd
-from argo_o2.adjustment.dates import to_stamp, to_time
 from argo_o2.adjustment.flags import BAD
 from argo_o2.adjustment.profile import Adjusted, Profile, adjust_profile
+from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.bfile import BFile, Record
 from argo_o2.argo.core import read_ctd
-from argo_o2.argo.draft import Draft
-from argo_o2.argo.editing import Bookkeeping, apply_adjustment
-from argo_o2.argo.opening import read_bytes
+from argo_o2.argo.editing import apply_adjustment
 from argo_o2.argo.provenance import ATTRIBUTE, Provenance
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.station import require_profile
 from argo_o2.batch.guard import idle_marks, inherited_faults, side_effects
 from argo_o2.batch.outputs import earlier_outputs, input_digest
-from argo_o2.batch.plan import Task
 from argo_o2.batch.result import AdjustResult, Skipped, Status
+from argo_o2.batch.task import Task
 from argo_o2.coefficients.source import implausible
 from argo_o2.errors import FileError, describe
+from argo_o2.juld import to_stamp, to_time
+from argo_o2.netcdf.draft import Draft
+from argo_o2.netcdf.opening import read_bytes
 
 logger = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Settings:
-    """What holds for every file of a run."""
+def adjust_file(task: Task, scratch: Path | None) -> AdjustResult:
+    """Adjust one file. Whatever goes wrong comes back as its result.
 
-    bookkeeping: Bookkeeping
-    force: bool = False
-    allow_implausible: bool = False
-    scratch: Path | None = None  # where a dry run makes its drafts
-
-
-def adjust_file(task: Task, settings: Settings) -> AdjustResult:
-    """Adjust one file. Whatever goes wrong comes back as its result."""
+    A dry run makes its drafts in `scratch`.
+    """
     try:
-        return _adjust(task, settings)
+        return _adjust(task, scratch)
     except Skipped as reason:
-        return outcome(task, settings, "skipped", reason=str(reason))
+        return outcome(task, "skipped", reason=str(reason))
     except Exception as error:
         logger.debug("%s failed", task.input, exc_info=True)
-        return outcome(task, settings, "failed", reason=_cause(error, task, settings))
+        return outcome(task, "failed", reason=_cause(error, task, scratch))
 
 
-def outcome(task: Task, settings: Settings, status: Status, **details: Any) -> AdjustResult:
+def outcome(task: Task, status: Status, **details: Any) -> AdjustResult:
     """The result of a task."""
-    recipe = task.recipe
+    entry = task.entry
     return AdjustResult(
         input=task.input,
         status=status,
         wmo=task.profile.wmo,
         cycle=task.profile.cycle,
-        coefficients=recipe.equation.to_dict() | {"fit": recipe.fit, "source": recipe.source},
-        dry_run=settings.scratch is not None,
+        coefficients=entry.equation.to_dict() | {"fit": entry.fit, "source": task.source.name},
+        dry_run=task.request.dry_run,
         **details,
     )
 
 
-def _cause(error: Exception, task: Task, settings: Settings) -> str:
+def _cause(error: Exception, task: Task, scratch: Path | None) -> str:
     """Reading raises FileError, so a system error is one of writing."""
-    directory = settings.scratch or task.directory
+    directory = scratch or task.directory
     if isinstance(error, OSError):
         return f"cannot write in {directory}: {error.strerror}"
     if isinstance(error, RuntimeError):
@@ -76,50 +69,48 @@ def _cause(error: Exception, task: Task, settings: Settings) -> str:
     return describe(error)
 
 
-def _adjust(task: Task, settings: Settings) -> AdjustResult:
-    choices = settings.bookkeeping
+def _adjust(task: Task, scratch: Path | None) -> AdjustResult:
     data, core_data = read_bytes(task.input), read_bytes(task.core)
-    digest = input_digest(task, choices, data, core_data)
-    earlier = earlier_outputs(task, choices, digest, len(data), settings.force)
+    digest = input_digest(task, data, core_data)
+    earlier = earlier_outputs(task, digest, len(data))
     output = next((path for path in earlier if earlier[path]), None)
     if output:
-        result = outcome(task, settings, "unchanged", output=output, reason="already up to date")
+        result = outcome(task, "unchanged", output=output, reason="already up to date")
     else:
-        result = _write(task, settings, data, core_data, digest)
-    if settings.scratch is None:
+        result = _write(task, scratch, data, core_data, digest)
+    if scratch is None:
         for stale in earlier.keys() - {result.output}:
             stale.unlink(missing_ok=True)
     return result
 
 
 def _write(
-    task: Task, settings: Settings, data: bytes, core_data: bytes, digest: str
+    task: Task, scratch: Path | None, data: bytes, core_data: bytes, digest: str
 ) -> AdjustResult:
-    choices, recipe = settings.bookkeeping, task.recipe
-    warnings = list(recipe.warnings)
-    with Draft(settings.scratch or task.directory, task.input.name, data) as draft:
+    request = task.request
+    warnings = list(task.entry.warnings)
+    with Draft(scratch or task.directory, task.input.name, data) as draft:
         b = BFile(draft.file)
-        profiles = _profiles(b, task, choices)
+        profiles = _profiles(b, task)
         ctd = read_ctd(task.core, task.profile, core_data)
-        results = [_compute(profile, ctd, task, settings, warnings) for profile in profiles]
+        results = [_compute(profile, ctd, task, warnings) for profile in profiles]
         companions = [
-            _compute(pressures, ctd, task, settings, warnings).no_better_than(result)
+            _compute(pressures, ctd, task, warnings).no_better_than(result)
             for result in results
             if (pressures := _partial_pressures(b, result.profile, task))
         ]
-        warnings += side_effects(b, profiles, choices) + idle_marks(profiles, task.policy)
+        warnings += side_effects(b, profiles, request) + idle_marks(profiles, task.policy)
         now = datetime.now(UTC)
-        provenance = Provenance(choices.parameter, choices.mode, to_stamp(now), digest)
+        provenance = Provenance(request.parameter, request.mode, to_stamp(now), digest)
         records = [(result, _record(result, task, now)) for result in results + companions]
-        b = apply_adjustment(draft, b, records, choices, now, {ATTRIBUTE: str(provenance)})
+        b = apply_adjustment(draft, b, records, request, now, {ATTRIBUTE: str(provenance)})
         draft.flush()
         name = task.profile.file_name(b.prefix)
         warnings += inherited_faults(draft.file, name, task.input, data)
-        if settings.scratch is None:
+        if scratch is None:
             draft.publish(name)
     return outcome(
         task,
-        settings,
         "written",
         output=task.directory / name,
         warnings=tuple(dict.fromkeys(warnings)),
@@ -127,16 +118,16 @@ def _write(
     )
 
 
-def _profiles(b: BFile, task: Task, choices: Bookkeeping) -> list[Profile]:
-    parameter = choices.parameter
+def _profiles(b: BFile, task: Task) -> list[Profile]:
+    parameter = task.request.parameter
     require_profile(b.file, task.profile)
     indices = b.profiles_with(parameter)
     if not indices:
         raise Skipped(f"no {parameter} in this file")
     require_structure(b.file, parameter)
-    if choices.mode == "A" and any(b.mode(index, parameter) == "D" for index in indices):
+    if task.request.mode == "A" and any(b.mode(index, parameter) == "D" for index in indices):
         raise Skipped(f"{parameter} is in delayed mode, which mode A never replaces")
-    optode = task.recipe.equation.optode_temperature
+    optode = task.entry.equation.optode_temperature
     return [b.profile(index, parameter, optode) for index in indices]
 
 
@@ -146,19 +137,13 @@ def _partial_pressures(b: BFile, oxygen: Profile, task: Task) -> Profile | None:
     if f"{name}_ADJUSTED" not in b.file or name not in b.stations[oxygen.index]:
         return None
     require_structure(b.file, name)
-    profile = b.profile(oxygen.index, name, task.recipe.equation.optode_temperature)
+    profile = b.profile(oxygen.index, name, task.entry.equation.optode_temperature)
     return profile if len(profile.levels) else None
 
 
-def _compute(
-    profile: Profile, ctd: Ctd, task: Task, settings: Settings, warnings: list[str]
-) -> Adjusted:
-    recipe, equation = task.recipe, task.recipe.equation
-    if (
-        math.isnan(profile.juld)
-        and len(profile.levels)
-        and (equation.drifts or recipe.error.growth)
-    ):
+def _compute(profile: Profile, ctd: Ctd, task: Task, warnings: list[str]) -> Adjusted:
+    equation, error = task.entry.equation, task.entry.error or Uncertainty()
+    if math.isnan(profile.juld) and len(profile.levels) and (equation.drifts or error.growth):
         needs = "DRIFT" if equation.drifts else "--error-growth"
         raise FileError(f"profile {profile.index} has no usable date (JULD), which {needs} needs")
     water = profile.water(ctd)
@@ -166,24 +151,24 @@ def _compute(
         warnings.append("PRES differs from the core file's, so the CTD data are interpolated")
     if equation.optode_temperature and profile.optode_temp is None:
         warnings.append("the file has no optode temperature, so the CTD's is used")
-    last = recipe.last_profile_juld
-    if settings.bookkeeping.mode == "D" and equation.drifts and last and profile.juld > last:
+    last = task.source.last_profile_juld
+    if task.request.mode == "D" and equation.drifts and last and profile.juld > last:
         warnings.append(
             f"the drift is applied beyond the last profile of its fit, {to_time(last):%Y-%m-%d}"
         )
-    result = adjust_profile(profile, water, equation, recipe.error, task.policy)
+    result = adjust_profile(profile, water, equation, error, task.policy)
     # Levels that a wild gain put out of range count too: the data are not to blame for it.
     gains = result.gain[np.isfinite(result.gain) & ~water.bad_temp]
     cause = len(gains) and (implausible(gains.min()) or implausible(gains.max()))
-    if cause and not settings.allow_implausible:
+    if cause and not task.request.allow_implausible:
         raise FileError(f"in profile {profile.index}, {cause}")
     return result
 
 
 def _record(result: Adjusted, task: Task, now: datetime) -> Record:
-    equation = task.recipe.equation
+    equation = task.entry.equation
     text = equation.equation_text(result.profile.parameter)
-    return Record(text, equation.coefficient_text(), task.recipe.comment, to_stamp(now))
+    return Record(text, equation.coefficient_text(), task.entry.comment, to_stamp(now))
 
 
 def _statistics(results: list[Adjusted]) -> dict[str, Any]:

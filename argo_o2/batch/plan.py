@@ -1,29 +1,22 @@
 """Decide what is to happen to each input, before anything is written."""
 
+import bisect
 import os
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from argo_o2.adjustment.profile import FlagPolicy
-from argo_o2.argo.finding import Locator, find_b_files, require_listed
+from argo_o2.argo.locating import Locator, find_b_files, require_listed
 from argo_o2.argo.names import ProfileId, parse_b_name
-from argo_o2.batch.options import Request
-from argo_o2.batch.recipe import NoCoefficients, Recipe, Sources, make_recipe
+from argo_o2.batch.request import Request
 from argo_o2.batch.result import AdjustResult, Status
+from argo_o2.batch.task import Task, resolve
+from argo_o2.coefficients.searching import NoCoefficients, Sources
+from argo_o2.coefficients.source import Entry, implausible
 from argo_o2.errors import CoefficientError, FileError
 
-
-@dataclass(frozen=True, slots=True)
-class Task:
-    """One B file to adjust."""
-
-    input: Path
-    profile: ProfileId
-    core: Path
-    directory: Path  # of the output
-    recipe: Recipe
-    policy: FlagPolicy
+Files = dict[Path, ProfileId]
 
 
 @dataclass(frozen=True)
@@ -33,7 +26,7 @@ class Choice:
     wmo: str
     source: str
     why: str
-    recipes: dict[str, Recipe]  # by range of cycles
+    entries: list[Entry]
 
 
 @dataclass
@@ -44,18 +37,25 @@ class Plan:
     choices: list[Choice] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def locators(self, request: Request) -> dict[str, Locator]:
+        """For each float that has a task, how to find the files that belong to its outputs."""
+        places: dict[str, set[Path]] = defaultdict(set)
+        for task in (item for item in self.items if isinstance(item, Task)):
+            places[task.profile.wmo].update((task.core.parent, task.input.parent))
+        return {wmo: Locator(request.core_dir, sorted(its)) for wmo, its in places.items()}
+
 
 def make_plan(paths: list[Path], request: Request) -> Plan:
     """Plan a run. Raises CoefficientError if no float has coefficients that can be used."""
     planner = _Planner(request)
-    inputs = find_b_files(paths, ignore=request.output)
+    inputs = find_b_files(paths, ignore=Path(request.output))
     for (wmo, directory), files in planner.select(inputs).items():
         planner.plan_float(wmo, directory, files)
     plan = planner.plan
     if planner.refusals and not plan.choices:
         first, *others = planner.refusals
         more = f" (and {len(others)} more)" if others else ""
-        unasked = isinstance(first, NoCoefficients) and not request.options.coefficients
+        unasked = isinstance(first, NoCoefficients) and not request.coefficients
         hint = "; give --slope, or a coefficient file after -c" if unasked else ""
         raise CoefficientError(f"{first}{more}{hint}")
     plan.items = [planner.decided[path] for path in inputs]
@@ -66,8 +66,9 @@ def make_plan(paths: list[Path], request: Request) -> Plan:
 class _Planner:
     def __init__(self, request: Request) -> None:
         self.request = request
-        self.locator = Locator(request.options.core_dir)
-        self.sources = Sources(request)
+        self.locator = Locator(request.core_dir)
+        self.sources = Sources()
+        self.sources.named(request.coefficients, request.parameter)
         self.plan = Plan()
         self.decided: dict[Path, Task | AdjustResult] = {}
         self.refusals: list[CoefficientError] = []
@@ -80,10 +81,10 @@ class _Planner:
             reason=str(reason),
             wmo=profile.wmo if profile else None,
             cycle=profile.cycle if profile else None,
-            dry_run=self.request.options.dry_run,
+            dry_run=self.request.dry_run,
         )
 
-    def select(self, inputs: list[Path]) -> dict[tuple[str, Path], dict[Path, ProfileId]]:
+    def select(self, inputs: list[Path]) -> dict[tuple[str, Path], Files]:
         """Settle what the names alone decide, and group the rest by float and directory."""
         wanted: dict[ProfileId, list[Path]] = defaultdict(list)
         for path in inputs:
@@ -95,13 +96,13 @@ class _Planner:
                 self.settle(path, "failed", error)
                 continue
             delayed = os.path.join(os.path.dirname(path), f"BD{path.name[2:]}")
-            if not any(cycles.holds(*profile[1:]) for cycles in self.request.cycles):
+            if not any(cycles.holds(*profile[1:]) for cycles in self.request.cycle_ranges):
                 self.settle(path, "skipped", "not in --cycles")
             elif path.name.startswith("BR") and os.path.lexists(delayed):
                 self.settle(path, "skipped", "superseded by the BD file beside it")
             else:
                 wanted[profile].append(path)
-        floats: dict[tuple[str, Path], dict[Path, ProfileId]] = defaultdict(dict)
+        floats: dict[tuple[str, Path], Files] = defaultdict(dict)
         for profile, rivals in wanted.items():
             if len(rivals) == 1:
                 floats[profile.wmo, rivals[0].parent][rivals[0]] = profile
@@ -111,10 +112,17 @@ class _Planner:
                 self.settle(path, "failed", f"{other} is the same profile; give only one of them")
         return floats
 
-    def plan_float(self, wmo: str, directory: Path, files: dict[Path, ProfileId]) -> None:
-        """Give each of a float's files the recipe of its cycle, or the reason for having none."""
+    def plan_float(self, wmo: str, directory: Path, files: Files) -> None:
+        """Give each of a float's files the entry of its cycle, or the reason for having none."""
+        request = self.request
         try:
-            source, entries, why = self.sources.entries(wmo, directory)
+            source = request.typed_source or self.sources.find(
+                request.coefficients, request.parameter, wmo, directory
+            )
+            entries, why = source.choose(request.fit, wmo)
+            for entry in () if request.allow_implausible else entries:
+                if cause := implausible(entry.equation.slope, entry.equation.offset):
+                    raise CoefficientError(f"{source.name}: {cause}")
         except CoefficientError as error:
             self.refusals.append(error)
             for path in files:
@@ -122,40 +130,43 @@ class _Planner:
                     path, "skipped" if isinstance(error, NoCoefficients) else "failed", error
                 )
             return
-        for path in files:
-            self.settle(path, "skipped", f"no coefficients for this cycle in {source.name}")
-        choice = Choice(wmo, source.name, why, {})
-        refused = len(self.refusals)
-        for entry in entries:
-            covered = {
-                p: profile for p, profile in files.items() if entry.cycles.holds(*profile[1:])
-            }
-            if not covered:
+        choice, refused = Choice(wmo, source.name, why, []), len(self.refusals)
+        output = request.directory_of(wmo)
+        for stated, covered in _by_entry(entries, files):
+            if stated is None:
+                for path in covered:
+                    self.settle(path, "skipped", f"no coefficients for this cycle in {source.name}")
                 continue
             try:
-                recipe = make_recipe(source, entry, self.request, self.locator, wmo, directory)
+                entry = resolve(source, stated, request, self.locator, wmo, directory)
             except (CoefficientError, FileError) as error:
                 self.refusals.append(CoefficientError(f"float {wmo}: {error}"))
                 for path in covered:
                     self.settle(path, "failed", error)
                 continue
-            choice.recipes[str(entry.cycles)] = recipe
-            self._plan_files(covered, directory, self.request.output / wmo / "profiles", recipe)
-        if choice.recipes or len(self.refusals) == refused:
+            choice.entries.append(entry)
+            for path, profile in covered.items():
+                policy = request.policy.of_profile(*profile[1:])
+                try:
+                    core = self.locator.core(directory, profile)
+                    self.decided[path] = Task(
+                        path, profile, core, output, request, source, entry, policy
+                    )
+                except FileError as error:
+                    self.settle(path, "failed", error)
+        if choice.entries or len(self.refusals) == refused:
             self.plan.choices.append(choice)
 
-    def _plan_files(
-        self, files: dict[Path, ProfileId], directory: Path, output: Path, recipe: Recipe
-    ) -> None:
-        policy = self.request.policy
-        for path, profile in files.items():
-            marks = tuple(mark for mark in policy.marks if mark.holds(*profile[1:]))
-            its_policy = policy if marks == policy.marks else replace(policy, marks=marks)
-            try:
-                core = self.locator.core(directory, profile)
-                self.decided[path] = Task(path, profile, core, output, recipe, its_policy)
-            except FileError as error:
-                self.settle(path, "failed", error)
+
+def _by_entry(entries: Sequence[Entry], files: Files) -> list[tuple[Entry | None, Files]]:
+    """The files of each entry that has any, and under None those of no entry."""
+    ordered = sorted(entries, key=lambda entry: entry.cycles.first)
+    starts = [entry.cycles.first for entry in ordered]
+    groups: dict[int, Files] = defaultdict(dict)
+    for path, profile in files.items():
+        at = bisect.bisect_right(starts, profile.cycle) - 1  # a source's ranges never overlap
+        groups[at if at >= 0 and ordered[at].cycles.holds(*profile[1:]) else -1][path] = profile
+    return [(ordered[at] if at >= 0 else None, groups[at]) for at in sorted(groups)]
 
 
 def _doubts(plan: Plan, request: Request) -> list[str]:
@@ -163,9 +174,11 @@ def _doubts(plan: Plan, request: Request) -> list[str]:
     tasks = [item for item in plan.items if isinstance(item, Task)]
     floats = {task.profile.wmo for task in tasks}
     doubts = []
-    recipes = [recipe for choice in plan.choices for recipe in choice.recipes.values()]
-    distinct = {(r.source, replace(r.equation, launch_juld=None)) for r in recipes}
-    if len(floats) > 1 and len(distinct) == 1:
+    applied = (
+        (c.source, replace(e.equation, launch_juld=None)) for c in plan.choices for e in c.entries
+    )
+    first = next(applied, None)
+    if len(floats) > 1 and all(other == first for other in applied):
         doubts.append(f"the same coefficients are applied to {len(floats)} floats")
     if len(floats) > 1 and request.policy.marks:
         doubts.append(f"--flag applies to each of {len(floats)} floats")

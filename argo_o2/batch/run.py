@@ -8,34 +8,33 @@ from collections.abc import Generator, Iterable
 from pathlib import Path
 from typing import Any
 
-from argo_o2.argo.draft import sweep
-from argo_o2.argo.finding import PathLike, as_paths
-from argo_o2.batch.one_file import Settings, adjust_file, outcome
-from argo_o2.batch.options import Options, Request
-from argo_o2.batch.plan import Plan, Task, make_plan
+from argo_o2.argo.locating import PathLike, as_paths
+from argo_o2.batch.one_file import adjust_file, outcome
+from argo_o2.batch.plan import Plan, make_plan
+from argo_o2.batch.request import Request
 from argo_o2.batch.result import AdjustResult
-from argo_o2.batch.workers import map_in_order, worker_count
+from argo_o2.batch.task import Task
+from argo_o2.publishing import sweep
+from argo_o2.workers import map_in_order, worker_count
 
 
 def run_plan(plan: Plan, request: Request) -> Generator[AdjustResult, None, None]:
     """The result of each input, in order, as it is done."""
-    options = request.options
     tasks = [item for item in plan.items if isinstance(item, Task)]
-    workers = worker_count(options.jobs, len(tasks))
+    workers = worker_count(request.jobs, len(tasks))
     with contextlib.ExitStack() as stack:
         scratch = None
-        if options.dry_run:
+        if request.dry_run:
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="argo-o2-")))
         else:
             directories = {task.directory for task in tasks}
             _sweep_all(directories)
             stack.callback(_sweep_all, directories)
-        settings = Settings(request.bookkeeping, options.force, options.allow_implausible, scratch)
         results = map_in_order(
-            functools.partial(adjust_file, settings=settings),
+            functools.partial(adjust_file, scratch=scratch),
             tasks,
             workers,
-            lambda task, cause: outcome(task, settings, "failed", reason=cause),
+            lambda task, cause: outcome(task, "failed", reason=cause),
         )
         stack.callback(results.close)
         for item in plan.items:
@@ -53,7 +52,7 @@ def adjust(paths: PathLike | Iterable[PathLike], **options: Any) -> list[AdjustR
 
     A file that fails is a result. UsageError and CoefficientError mean that nothing was written.
     """
-    request = Request(Options(**options))
+    request = Request(**options)
     plan = make_plan(as_paths(paths), request)
     for text in dict.fromkeys(plan.warnings):
         warnings.warn(text, stacklevel=2)

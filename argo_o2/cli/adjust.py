@@ -2,7 +2,7 @@
 
 import contextlib
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,8 +10,13 @@ from argo_o2.cli.base import Number, choice, section, switch, value
 from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, JOBS, PATH, gather_paths
 from argo_o2.cli.settings import SETTINGS_FILE, ConfiguredCommand, keep_nearest
 from argo_o2.cli.terminal import progress
-from argo_o2.errors import CoefficientError, UsageError
+from argo_o2.errors import ArgoO2Error, CoefficientError, UsageError
 from argo_o2.extras import require_extra
+
+if TYPE_CHECKING:
+    from argo_o2.batch.plan import Plan
+    from argo_o2.batch.request import Request
+    from argo_o2.cli.narrator import Narrator
 
 _EXAMPLES = """\b
 Examples:
@@ -99,8 +104,8 @@ def adjust(ctx: click.Context, /, paths: tuple[Path, ...], **values: Any) -> Non
     PATH is a B file, a float's directory, or any tree above. Inputs are never changed, and a
     second run redoes only what has changed.
     """
-    from argo_o2.batch.options import Options, Request
     from argo_o2.batch.plan import make_plan
+    from argo_o2.batch.request import Request
     from argo_o2.batch.run import run_plan
     from argo_o2.cli.narrator import Narrator
 
@@ -113,7 +118,7 @@ def adjust(ctx: click.Context, /, paths: tuple[Path, ...], **values: Any) -> Non
         require_extra("report")
     manner = {name: values.pop(name) for name in ("as_json", "print0", "quiet", "log_file")}
     with Narrator(**manner) as narrator:
-        request = Request(Options(**values))
+        request = Request(**values)
         plan = make_plan(inputs, request)
         narrator.begin(plan, ctx.meta.get(SETTINGS_FILE))
         with (
@@ -123,10 +128,25 @@ def adjust(ctx: click.Context, /, paths: tuple[Path, ...], **values: Any) -> Non
             for result in results:
                 narrator.tell(result)
                 advance()
-        if wants_reports and not request.options.dry_run:
-            from argo_o2.report.page import write_run_reports
-
-            for path, error in write_run_reports(plan, request, narrator.changed_floats):
-                narrator.tell_report(path, error)
+        if wants_reports and not request.dry_run:
+            _write_reports(plan, request, narrator)
         narrator.end(request)
     ctx.exit(1 if narrator.failed else 0)
+
+
+def _write_reports(plan: "Plan", request: "Request", narrator: "Narrator") -> None:
+    """A report in the output of each float that changed or has none."""
+    from argo_o2.report.page import report_float
+
+    changed = narrator.changed_floats
+    for wmo, locator in plan.locators(request).items():
+        profiles = request.directory_of(wmo)
+        path = profiles.parent / f"{wmo}_report.html"
+        if profiles.is_dir() and (wmo in changed or not path.exists()):
+            try:
+                report_float(
+                    path.parent, path, locator, request.parameter, request.force, request.jobs
+                )
+                narrator.tell_report(path, None)
+            except (ArgoO2Error, OSError) as error:
+                narrator.tell_report(path, error)

@@ -10,7 +10,8 @@ import click
 from argo_o2.cli.base import section, switch
 from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, JOBS, PATH, gather_paths
 from argo_o2.cli.settings import ConfiguredCommand
-from argo_o2.cli.terminal import emit, emit_json, plural, progress, say
+from argo_o2.cli.terminal import emit, emit_json, progress, say
+from argo_o2.text.wording import plural
 
 _EXAMPLES = """\b
 Examples:
@@ -45,9 +46,9 @@ def check(
     DOXY_ADJUSTED is recomputed from the raw values and the recorded equation. What cannot be
     recomputed is reported as not verified. Profiles and levels count from 0.
     """
-    from argo_o2.argo.finding import Locator, find_b_files
+    from argo_o2.argo.locating import Locator, find_b_files
     from argo_o2.checking.files import check_files
-    from argo_o2.checking.recompute import NOTHING_ADJUSTED
+    from argo_o2.verification.recompute import NOTHING_ADJUSTED
 
     files = find_b_files(gather_paths(paths, files_from, null))
     totals: Counter[str] = Counter()

@@ -1,5 +1,6 @@
 """argo-o2 convert."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 
 from argo_o2.cli.base import Command, Number, choice, section, value
 from argo_o2.cli.inputs import FILE
+from argo_o2.cli.terminal import emit, say
 from argo_o2.errors import UsageError
 
 _EXAMPLES = """\b
@@ -68,12 +70,16 @@ def convert(values: tuple[float, ...], table: Path | None, **given: Any) -> None
     Prints the bare number to seven significant digits. Only the inputs that the pair of units
     needs must be given.
     """
-    from argo_o2.cli.conversion import Conversion
+    from argo_o2.converting.conversion import Conversion
+    from argo_o2.text.numbers import seven_digits
 
     if len(values) + bool(table) != 1:
         raise UsageError("give one VALUE, or --table")
     conversion = Conversion(given)
     if table:
-        conversion.print_table(table)
+        notes = conversion.of_table(table, sys.stdout.buffer)
     else:
-        conversion.print_value(values[0])
+        result, notes = conversion.of_value(values[0])
+        emit(seven_digits(result))
+    for note in notes:
+        say(note)

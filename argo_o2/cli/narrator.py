@@ -10,11 +10,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
-from argo_o2.batch.options import Request
 from argo_o2.batch.plan import Plan
+from argo_o2.batch.request import Request
 from argo_o2.batch.result import AdjustResult
-from argo_o2.cli.terminal import emit, emit_json, plural, print_table, say
+from argo_o2.cli.terminal import emit, emit_json, print_table, say
 from argo_o2.errors import UsageError, describe
+from argo_o2.text.wording import plural
 
 _STATUSES = ("written", "unchanged", "skipped", "failed")
 
@@ -103,9 +104,9 @@ class Narrator:
         for choice in plan.choices:
             why = f"{choice.why}, in" if choice.why else "coefficients from"
             self._note(f"{choice.wmo}: {why} {choice.source}", self._at_terminal)
-            for cycles, recipe in choice.recipes.items():
-                scope = "" if cycles == "0-" else f"cycles {cycles}: "
-                for line in textwrap.wrap(scope + recipe.equation.coefficient_text(), 76):
+            for entry in choice.entries if self._at_terminal or self._log_file else ():
+                scope = "" if str(entry.cycles) == "0-" else f"cycles {entry.cycles}: "
+                for line in textwrap.wrap(scope + entry.equation.coefficient_text(), 76):
                     self._note(f"  {line}", self._at_terminal)
         for text in dict.fromkeys(plan.warnings):
             self._note(f"warning: {text}")
@@ -152,7 +153,7 @@ class Narrator:
             self._note(f"skipped {plural(count, 'file')}: {first}{more}")
         total = sum((tally.files for tally in self._floats.values()), Counter[str]())
         counts = ", ".join(f"{total[status]} {status}" for status in _STATUSES)
-        if request.options.dry_run:
+        if request.dry_run:
             self._note(f"Dry run, so nothing was written. A real run would give: {counts}")
         else:
             self._note(f"{counts}; output in {request.output}")

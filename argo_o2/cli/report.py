@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import section, switch, value
-from argo_o2.cli.inputs import CORE_DIR, DIRECTORY, NEW_FILE
+from argo_o2.cli.inputs import CORE_DIR, DIRECTORY, JOBS, NEW_FILE
 from argo_o2.cli.settings import ConfiguredCommand
 from argo_o2.cli.terminal import emit
 from argo_o2.extras import require_extra
@@ -14,7 +14,7 @@ from argo_o2.extras import require_extra
 
 @click.command(
     cls=ConfiguredCommand,
-    shared=("core-dir",),
+    shared=("core-dir", "jobs"),
     epilog="Example: argo-o2 report adjusted/3902131 --core-dir dac -o report.html",
 )
 @click.argument("float_dir", type=DIRECTORY)
@@ -24,6 +24,7 @@ from argo_o2.extras import require_extra
     CORE_DIR,
     value("--parameter", "NAME", "DOXY_2 to DOXY_4 for another optode.", default="DOXY"),
     switch("--force", "Replace a file that is not such a report."),
+    JOBS,
 )
 def report(float_dir: Path, **options: Any) -> None:
     """Write one self-contained web page about a float's oxygen."""

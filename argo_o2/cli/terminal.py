@@ -33,11 +33,6 @@ def emit_json(record: dict[str, Any]) -> None:
     emit(json.dumps(record, allow_nan=False))
 
 
-def plural(count: int, noun: str) -> str:
-    """ "1 file" or "2 files"."""
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[str]], results: bool = False
 ) -> None:

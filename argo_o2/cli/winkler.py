@@ -1,5 +1,6 @@
 """argo-o2 winkler."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 
 from argo_o2.cli.base import Group, choice, section, value
 from argo_o2.cli.inputs import FILE, JSON
+from argo_o2.cli.terminal import emit, emit_json, say
 
 _GLASS = choice("--glass", "borosilicate|soft", "The glassware.", default="borosilicate")
 _WEIGHTS = choice("--weights", "steel|brass", "The balance's weights.", default="steel")
@@ -38,9 +40,10 @@ def volume(
     glass: str, weights: str, table: Path | None, as_json: bool, **given: str | None
 ) -> None:
     """Calibrate a flask or pipet by weighing water."""
-    from argo_o2.cli.titrations import print_volumes
+    from argo_o2.titrating.titrations import volumes
 
-    print_volumes(table, given, glass, weights, as_json)
+    worked = volumes(table, given, glass, weights, None if as_json else sys.stdout.buffer)
+    _print(*worked, as_json, volume=f"cm3 at {given['temp']} C", volume_20="cm3 at 20 C")
 
 
 @winkler.command(epilog="Example: argo-o2 winkler standard --weight 0.3567 --volume 1000 --temp 22")
@@ -54,9 +57,11 @@ def volume(
 @section("Options", _GLASS, _WEIGHTS, JSON)
 def standard(glass: str, weights: str, as_json: bool, **given: str | None) -> None:
     """Give the iodate standard's normality from its weighing."""
-    from argo_o2.cli.titrations import print_standard
+    from argo_o2.titrating.titrations import standard_normality
 
-    print_standard(given, glass, weights, as_json)
+    working = given["working_temp"] or given["temp"]
+    worked = standard_normality(given | {"working_temp": working}, glass, weights)
+    _print(*worked, as_json, normality_20="N at 20 C", normality=f"N at {working} C")
 
 
 @winkler.command(epilog="Example: argo-o2 winkler samples titrations.csv > bottles.csv")
@@ -89,6 +94,19 @@ def samples(file: Path, duplicates_by: str | None, glass: str, as_json: bool, **
     Prints the table with the columns doxy_ml_l and doxy added, and reports the precision of
     duplicates against the WOCE limits.
     """
-    from argo_o2.cli.titrations import print_samples
+    from argo_o2.titrating.titrations import titrations
 
-    print_samples(file, given, duplicates_by, glass, as_json)
+    stream = None if as_json else sys.stdout.buffer
+    _print(*titrations(file, given, duplicates_by, glass, stream), as_json)
+
+
+def _print(records: list[dict[str, Any]], notes: list[str], as_json: bool, **units: str) -> None:
+    from argo_o2.text.numbers import seven_digits
+
+    for record in records:
+        if as_json:
+            emit_json(record)
+        else:
+            emit("\n".join(f"{seven_digits(value)} {units[key]}" for key, value in record.items()))
+    for note in notes:
+        say(note)

@@ -3,14 +3,14 @@
 import re
 from pathlib import Path
 
-from argo_o2.adjustment.dates import to_juld
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.bfile import BFile
-from argo_o2.argo.opening import open_argo
 from argo_o2.argo.station import profile_id
 from argo_o2.coefficients.source import Entry, Source
 from argo_o2.coefficients.terms import read_record
 from argo_o2.errors import CoefficientError
+from argo_o2.juld import to_juld
+from argo_o2.netcdf.opening import open_whole
 from argo_o2.text.dates import parse_date
 
 # As Uncertainty.text writes it. The Coriolis DAC words a plain partial pressure in the same way.
@@ -23,7 +23,7 @@ _ERROR = re.compile(
 
 def read_adjusted_file(path: Path, parameter: str) -> Source:
     """The newest record of `parameter` in a B file."""
-    with open_argo(path) as file:
+    with open_whole(path) as file:
         b, profile = BFile(file), profile_id(file)
         adjusted = [i for i in b.profiles_with(parameter) if b.mode(i, parameter) in "AD"]
         newest = [found[1] for i in adjusted if (found := b.newest_record(i, parameter))]

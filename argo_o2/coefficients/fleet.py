@@ -3,13 +3,13 @@
 import itertools
 import re
 
-from argo_o2.adjustment.dates import to_juld
 from argo_o2.adjustment.equation import Equation
 from argo_o2.adjustment.selection import CycleRange
 from argo_o2.argo.names import WMO_PATTERN, floats_named
 from argo_o2.coefficients.source import Entry, Source, parse_error
 from argo_o2.coefficients.terms import resembles
 from argo_o2.errors import CoefficientError
+from argo_o2.juld import to_juld
 from argo_o2.text import columns
 from argo_o2.text.dates import parse_date
 from argo_o2.text.encoding import tidy

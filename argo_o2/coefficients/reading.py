@@ -1,35 +1,22 @@
-"""Find a float's coefficient file, and read any such file by its content."""
+"""Read any coefficient file by its content."""
 
 import io
-import os
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from argo_o2.argo.finding import PathLike
+from argo_o2.argo.locating import PathLike
 from argo_o2.argo.names import floats_named
-from argo_o2.argo.opening import is_netcdf, read_bytes
 from argo_o2.coefficients.adjusted_file import read_adjusted_file
 from argo_o2.coefficients.fleet import is_table, read_table
 from argo_o2.coefficients.sage import is_sage, read_sage
 from argo_o2.coefficients.source import Source
 from argo_o2.coefficients.summary import read_summary
 from argo_o2.errors import CoefficientError, FileError, TextError, UsageError
+from argo_o2.netcdf.opening import is_netcdf, read_bytes
 from argo_o2.text.encoding import is_legacy, read_lines
 
 _TEXT_LIMIT = 16 * 2**20
-NAME_PATTERNS = "{0}*_summary.txt, {0}*coefficients* or {0}_FloatQCList.txt"
-_NAME = re.compile(r"(\d+)(?:(?:\D.*)?_summary\.txt|(?:\D.*)?coefficients.*|_floatqclist\.txt)")
-
-
-def coefficient_files(directory: Path) -> dict[str, list[Path]]:
-    """The files of a directory that are named as coefficients, by float."""
-    found: dict[str, list[Path]] = {}
-    for name in sorted(os.listdir(directory)) if directory.is_dir() else []:
-        if match := _NAME.fullmatch(name.lower()):
-            found.setdefault(match[1], []).append(directory / name)
-    return found
 
 
 def read_source(path: Path, parameter: str = "DOXY") -> Source:

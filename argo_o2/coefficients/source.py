@@ -1,13 +1,15 @@
 """The one type that every source of coefficients becomes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from argo_o2.adjustment.dates import juld_stamp
 from argo_o2.adjustment.equation import PLAUSIBLE_GAIN, Equation
 from argo_o2.adjustment.selection import CycleRange
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.errors import CoefficientError
+from argo_o2.juld import juld_stamp
 from argo_o2.text.numbers import parse_number
 
 _LARGEST_OFFSET = 50.0  # mbar, a quarter of the oxygen in air
@@ -27,6 +29,7 @@ class Entry:
     aicc: float | None = None
     # The drift starts at "launch", at the date of the range's first "cycle", or at a "date".
     drift_from: str = "launch"
+    warnings: tuple[str, ...] = ()  # for each file that it is applied to
 
     def to_dict(self) -> dict[str, Any]:
         """The entry as JSON gives it."""
@@ -56,12 +59,31 @@ class Source:
     last_profile_juld: float | None = None
     warnings: tuple[str, ...] = ()
 
-    def choose(self, fit: int | None = None) -> tuple[tuple[Entry, ...], str]:
-        """The entries to apply, and why those."""
-        fits = {entry.fit: entry for entry in self.entries if entry.fit is not None}
+    @cached_property
+    def _by_float(self) -> dict[str | None, list[Entry]]:
+        entries: dict[str | None, list[Entry]] = {}
+        for entry in self.entries:
+            entries.setdefault(entry.wmo, []).append(entry)
+        return entries
+
+    @cached_property
+    def floats(self) -> str:
+        """The first few floats that it names."""
+        floats = sorted(map(str, self._by_float))
+        return ", ".join(floats[:5]) + (", ..." if len(floats) > 5 else "")
+
+    def is_for(self, wmo: str) -> bool:
+        """Whether it has anything for a float."""
+        return wmo in self._by_float or None in self._by_float
+
+    def choose(self, fit: int | None = None, wmo: str = "") -> tuple[Sequence[Entry], str]:
+        """The entries to apply to one float or to all, and why those."""
+        by_float = self._by_float
+        entries = by_float.get(None, []) + by_float.get(wmo, []) if wmo else self.entries
+        fits = {entry.fit: entry for entry in entries if entry.fit is not None}
         number = self.recommended if fit is None else fit
         if number is None and len(fits) < 2:
-            return self.entries, f"fit {min(fits)}, the only one" if fits else ""
+            return entries, f"fit {min(fits)}, the only one" if fits else ""
         if number in fits:
             why = f"recommended {self.grounds}".strip() if fit is None else "chosen with --fit"
             return (fits[number],), f"fit {number}, {why}"
@@ -79,6 +101,7 @@ class Source:
         warnings += [
             text for e in chosen if (text := implausible(e.equation.slope, e.equation.offset))
         ]
+        picked = set(map(id, chosen))
         return {
             "file": self.name,
             "kind": self.kind,
@@ -86,7 +109,7 @@ class Source:
             "chosen_fit": chosen[0].fit if chosen else None,
             "reason": why,
             "last_profile_date": self.last_profile_juld and juld_stamp(self.last_profile_juld),
-            "entries": [e.to_dict() | {"chosen": e in chosen} for e in self.entries],
+            "entries": [e.to_dict() | {"chosen": id(e) in picked} for e in self.entries],
             "warnings": warnings,
         }
 

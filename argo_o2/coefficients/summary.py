@@ -8,7 +8,6 @@ import itertools
 import re
 from collections.abc import Callable, Hashable, Sequence
 
-from argo_o2.adjustment.dates import to_juld
 from argo_o2.argo.names import WMO_PATTERN
 from argo_o2.coefficients.source import Entry, Source
 from argo_o2.coefficients.summary_fields import (
@@ -27,6 +26,7 @@ from argo_o2.coefficients.summary_fields import (
 )
 from argo_o2.coefficients.terms import LAUNCH, MEANINGS, build_equation, term_value
 from argo_o2.errors import CoefficientError
+from argo_o2.juld import to_juld
 from argo_o2.text.dates import parse_date
 from argo_o2.text.encoding import tidy
 from argo_o2.text.numbers import is_number, parse_number, parse_whole

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from argo_o2.adjustment.dates import to_juld
 from argo_o2.adjustment.equation import COEFFICIENT_FIELDS, Equation
 from argo_o2.coefficients.forms import GAIN_NAMES, recognise
+from argo_o2.juld import to_juld
 from argo_o2.text.dates import parse_date
 from argo_o2.text.encoding import tidy
 from argo_o2.text.header import column_key

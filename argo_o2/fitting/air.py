@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from argo_o2.argo.series import SURFACE_LAYER
+from argo_o2.argo.casts import SURFACE_LAYER
 from argo_o2.argo.trajectory import (
     AIR_CODES,
     SURFACE_CODES,

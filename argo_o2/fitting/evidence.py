@@ -2,19 +2,20 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from argo_o2.adjustment.dates import to_juld, to_time
 from argo_o2.adjustment.selection import parse_cycles
-from argo_o2.argo.finding import Locator, PathLike, find_float
-from argo_o2.argo.names import ProfileId, parse_b_name
-from argo_o2.argo.series import Cast, read_casts
-from argo_o2.argo.station import read_launch
+from argo_o2.argo.casts import Cast, Station, Unreadable, read_stations
+from argo_o2.argo.locating import Locator, PathLike, find_float
+from argo_o2.argo.meta import Meta
+from argo_o2.argo.names import parse_b_name
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import FileError, FitError
 from argo_o2.fitting.model import FEWEST_PAIRS, Pairs
+from argo_o2.juld import to_juld, to_time
 
 
 class LeftOut(FitError):
@@ -42,11 +43,26 @@ class FloatFiles:
         """The first <wmo>_<kind>.nc there is."""
         return self.locator.float_file(self._home, self.wmo, *kinds)
 
+    @property
+    def meta(self) -> Meta | None:
+        """The float's meta file."""
+        return self.locator.meta(self._home, self.wmo)
+
+    @cached_property
+    def _stations(self) -> dict[int, Station | Unreadable]:
+        wanted = {cycle: path for cycle, path in self.ascents.items() if self.wants(cycle)}
+        return dict(zip(wanted, read_stations(list(wanted.values()), self.locator), strict=True))
+
     def levels(self, cycle: int) -> "Levels":
         """The good levels of a cycle's ascent. Raises FileError."""
         if cycle not in self.ascents:
             raise FileError(f"there is no B file of cycle {cycle}")
-        casts = read_casts(self.ascents[cycle], ProfileId(self.wmo, cycle, "A"), self.locator)
+        station = self._stations[cycle]
+        if isinstance(station, Unreadable):
+            raise FileError(station.cause)
+        if station.no_ctd:
+            raise FileError(station.no_ctd)
+        casts = station.casts
         if not any(cast.good.any() for cast in casts):
             raise FileError("the profile has no good oxygen")
         return Levels.of(casts)
@@ -103,8 +119,7 @@ class Evidence:
 
     def pairs(self, files: FloatFiles) -> Pairs:
         """The points as arrays. Raises FitError, with the causes, if they are too few."""
-        meta = files.file("meta")
-        launch = read_launch(meta, files.wmo) if meta else None
+        launch = files.meta.launch_juld if files.meta else None
         for point in self.points[:]:
             if not point.juld > (launch or 0) - 1:
                 cause = "it has no date, or one before the launch"

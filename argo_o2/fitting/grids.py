@@ -8,11 +8,11 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from argo_o2.adjustment.dates import EPOCH
-from argo_o2.argo.netcdf import NcFile
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import FileError
 from argo_o2.fitting.evidence import LeftOut
+from argo_o2.juld import EPOCH
+from argo_o2.netcdf.file import NcFile
 
 _AXES = {
     "lat": ("lat", "latitude"),

@@ -3,8 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from argo_o2.argo.draft import require_replaceable, write_whole
-from argo_o2.argo.finding import PathLike
+from argo_o2.argo.locating import PathLike
 from argo_o2.errors import UsageError
 from argo_o2.fitting.air import air_evidence
 from argo_o2.fitting.bottles import BottleTable, bottle_evidence
@@ -13,6 +12,7 @@ from argo_o2.fitting.model import fit_pairs
 from argo_o2.fitting.outcome import SIGNATURE, as_record, summary_text
 from argo_o2.fitting.reanalysis import SEA_LEVEL_PRESSURE
 from argo_o2.fitting.woa import woa_evidence
+from argo_o2.publishing import require_replaceable, write_whole
 
 _IN_TIME = ["incline_t", "drift"]  # the terms that a series of cycles can show
 _PLOT_FORMATS = ("png", "pdf", "svg")

@@ -16,11 +16,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, stats
 
-from argo_o2.adjustment.dates import DAYS_PER_YEAR
 from argo_o2.adjustment.equation import PLAUSIBLE_GAIN, Equation
 from argo_o2.adjustment.flags import Mask
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import FitError
+from argo_o2.juld import DAYS_PER_YEAR
 
 # A fit's number is the sum of its terms' bits. The first three are Bittig's.
 BITS = {"carry_over": 1, "incline_t": 2, "drift": 4, "offset": 8}

@@ -3,11 +3,11 @@
 import textwrap
 from typing import Any
 
-from argo_o2.adjustment.dates import juld_stamp
 from argo_o2.adjustment.equation import DECIMALS, Equation
 from argo_o2.coefficients.summary_fields import NOTE
 from argo_o2.fitting.evidence import Evidence
 from argo_o2.fitting.model import Candidate, Fits
+from argo_o2.juld import juld_stamp
 from argo_o2.text.encoding import to_ascii
 from argo_o2.version import VERSION
 

@@ -4,9 +4,9 @@ import io
 
 import numpy as np
 
-from argo_o2.adjustment.dates import to_time
+from argo_o2.drawing import BLUE, GREY, VERMILION, date_axis, new_figure
 from argo_o2.fitting.model import Fits
-from argo_o2.report.style import BLUE, GREY, VERMILION, date_axis, new_figure
+from argo_o2.juld import to_time
 
 
 def plot_fit(fits: Fits, title: str, file_format: str) -> bytes:

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from argo_o2.argo.opening import open_large
 from argo_o2.chemistry.constants import OXYGEN_FRACTION, ZERO_CELSIUS
 from argo_o2.chemistry.seawater import vapour_pressure
 from argo_o2.errors import FileError, FitError
 from argo_o2.fitting.grids import Field, Grid, Source, grid_paths
+from argo_o2.netcdf.opening import open_large
 
 SEA_LEVEL_PRESSURE = (850.0, 1100.0)  # mbar
 _ROUGHNESS = 1e-4  # m

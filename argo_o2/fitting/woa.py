@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from argo_o2.adjustment.dates import to_juld, to_time
-from argo_o2.argo.opening import open_large
-from argo_o2.argo.series import SURFACE_LAYER
+from argo_o2.argo.casts import SURFACE_LAYER
 from argo_o2.chemistry.solubility import GARCIA_GORDON
 from argo_o2.errors import FileError, FitError
 from argo_o2.fitting.evidence import Evidence, FloatFiles, LeftOut, Point
 from argo_o2.fitting.grids import Grid, between, grid_paths
+from argo_o2.juld import to_juld, to_time
+from argo_o2.netcdf.opening import open_large
 
 # A capital O is saturation. The files with a small o hold concentrations.
 _NAME = re.compile(r"woa(\d\d)_all_O(0[1-9]|1[0-2])_01\.nc")

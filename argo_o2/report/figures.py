@@ -11,19 +11,19 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from argo_o2.adjustment.dates import to_time
 from argo_o2.adjustment.flags import BAD, GOOD, MEANINGS, PROBABLY_BAD, PROBABLY_GOOD
 from argo_o2.chemistry.arrays import Floats
-from argo_o2.report.gathering import Station
-from argo_o2.report.style import BLUE, GREY, ORANGE, SKY, VERMILION, date_axis, new_figure
+from argo_o2.drawing import BLUE, GREY, ORANGE, SKY, VERMILION, date_axis, new_figure
+from argo_o2.juld import to_time
+from argo_o2.report.gathering import MergedProfile
 
 _WIDTH = 9.5
 _OXYGEN = "Oxygen (µmol/kg)"
 _FLAG_COLOURS = {GOOD: BLUE, PROBABLY_GOOD: SKY, PROBABLY_BAD: ORANGE, BAD: "#000000"}
-Stations = Sequence[Station]
+Stations = Sequence[MergedProfile]
 
 
-def _dated(stations: Stations) -> list[Station]:
+def _dated(stations: Stations) -> list[MergedProfile]:
     return sorted((s for s in stations if np.isfinite(s.juld)), key=lambda s: s.juld)
 
 
@@ -44,7 +44,7 @@ def _limits(arrays: Sequence[Floats], trusted: Sequence[Floats]) -> tuple[float,
     return None
 
 
-def _trusted(station: Station, values: Floats) -> Floats:
+def _trusted(station: MergedProfile, values: Floats) -> Floats:
     """Every raw flag is 3, so only adjusted flags can tell which values to trust."""
     return values if station.mode == "R" else values[station.flags < PROBABLY_BAD]
 

@@ -1,6 +1,6 @@
 """Read what a report shows from a float's files."""
 
-import contextlib
+import functools
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,20 +9,17 @@ import numpy as np
 
 from argo_o2.adjustment.flags import BAD, PROBABLY_BAD, Flags, Mask
 from argo_o2.adjustment.profile import DOXY_RANGE
-from argo_o2.argo.bfile import BFile, Record
+from argo_o2.argo.bfile import Record
+from argo_o2.argo.casts import SURFACE_LAYER, Cast, Station, read_station
 from argo_o2.argo.editing import operator_attribute
-from argo_o2.argo.finding import Locator
+from argo_o2.argo.locating import Locator
 from argo_o2.argo.names import ProfileId
-from argo_o2.argo.netcdf import NcFile
-from argo_o2.argo.opening import open_argo
-from argo_o2.argo.rules import require_structure
-from argo_o2.argo.series import SURFACE_LAYER, Cast
-from argo_o2.argo.station import profile_id
-from argo_o2.checking.files import CheckResult, check_file
-from argo_o2.checking.recompute import Surroundings
+from argo_o2.argo.whole_float import StationFiles, read_each
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.solubility import GARCIA_GORDON
 from argo_o2.errors import FileError
+from argo_o2.netcdf.file import NcFile
+from argo_o2.verification.verdict import CheckResult, judge, unreadable
 
 _FACTS = {
     "Platform": "PLATFORM_TYPE",
@@ -33,7 +30,7 @@ _FACTS = {
 
 
 @dataclass(frozen=True)
-class Station:
+class MergedProfile:
     """The oxygen of one file, with its profiles joined and sorted by pressure."""
 
     id: ProfileId
@@ -57,28 +54,40 @@ class Station:
 
 @dataclass
 class Gathered:
-    """Everything about one float."""
+    """Everything about one float, or about one of its files."""
 
-    stations: list[Station] = field(default_factory=list)
+    stations: list[MergedProfile] = field(default_factory=list)
     checks: list[CheckResult] = field(default_factory=list)
     facts: dict[str, str] = field(default_factory=dict)
 
 
-def gather(files: list[Path], locator: Locator, parameter: str) -> Gathered:
+def gather(
+    files: list[Path], locator: Locator, parameter: str, jobs: int | None = None
+) -> Gathered:
     """Read and check each file. One that cannot be read shows only in the findings."""
-    gathered = Gathered()
-    for path in files:
-        gathered.checks.append(check_file(path, locator))
-        with contextlib.suppress(FileError), open_argo(path) as file:
-            b = BFile(file)
-            if b.profiles_with(parameter):
-                require_structure(file, parameter)
-                gathered.stations.append(
-                    _station(b, parameter, Surroundings(b, path.parent, locator))
-                )
-                gathered.facts |= {label: file.text(name, 0) for label, name in _FACTS.items()}
-                gathered.facts |= _operator(file, parameter)
-    return gathered
+    whole = Gathered()
+    extract = functools.partial(_of_file, parameter=parameter)
+    for part in read_each(files, locator, extract, _of_unreadable, jobs):
+        whole.stations += part.stations
+        whole.checks += part.checks
+        whole.facts |= part.facts
+    return whole
+
+
+def _of_unreadable(path: Path, cause: str) -> Gathered:
+    return Gathered(checks=[unreadable(path, cause)])
+
+
+def _of_file(files: StationFiles, parameter: str) -> Gathered:
+    checks = [judge(files)]
+    try:
+        station = read_station(files, parameter)
+    except FileError:
+        return Gathered(checks=checks)
+    if not station.casts:
+        return Gathered(checks=checks)
+    facts = {label: files.file.text(name, 0) for label, name in _FACTS.items()}
+    return Gathered([_merged(station)], checks, facts | _operator(files.file, parameter))
 
 
 def _operator(file: NcFile, parameter: str) -> dict[str, str]:
@@ -87,41 +96,27 @@ def _operator(file: NcFile, parameter: str) -> dict[str, str]:
     return {"Delayed-mode operator": ", ".join(filter(None, fields[:0:-1]))} if fields[0] else {}
 
 
-def _possible(values: Floats, flags: Flags) -> Floats:
-    good = (flags != BAD) & (values >= DOXY_RANGE[0]) & (values <= DOXY_RANGE[1])
-    return np.where(good, values, np.nan)
-
-
-def _station(b: BFile, parameter: str, surroundings: Surroundings) -> Station:
-    profiles = [b.profile(index, parameter) for index in b.profiles_with(parameter)]
-    mode = b.mode(profiles[0].index, parameter)
-
-    def joined(name: str) -> np.ndarray:
-        return np.concatenate([b.file.array(name)[p.index, p.levels] for p in profiles])
-
-    flags = joined(f"{parameter}_QC" if mode == "R" else f"{parameter}_ADJUSTED_QC")
-    raw = _possible(np.concatenate([p.raw for p in profiles]), joined(f"{parameter}_QC"))
-    adjusted = _possible(joined(f"{parameter}_ADJUSTED").astype(np.float64), flags)
-    pres = np.concatenate([p.pres for p in profiles])
-    try:
-        casts = [Cast(profile, profile.water(surroundings.ctd)) for profile in profiles]
-        saturation = _saturation(casts, adjusted, trusted=(flags < PROBABLY_BAD) | (mode == "R"))
-    except FileError:
-        saturation = None
-    records = [found[1] for p in profiles if (found := b.newest_record(p.index, parameter))]
-    order, first = np.argsort(pres), profiles[0]
-    return Station(
-        profile_id(b.file),
+def _merged(station: Station) -> MergedProfile:
+    casts, first = station.casts, station.casts[0].profile
+    pres = np.concatenate([cast.profile.pres for cast in casts])
+    flags = np.concatenate([cast.flags for cast in casts])
+    raw = np.concatenate([np.where(cast.possible, cast.profile.raw, np.nan) for cast in casts])
+    adjusted = np.concatenate([cast.adjusted for cast in casts])
+    adjusted[(flags == BAD) | (adjusted < DOXY_RANGE[0]) | (adjusted > DOXY_RANGE[1])] = np.nan
+    trusted = (flags < PROBABLY_BAD) | (casts[0].mode == "R")
+    order = np.argsort(pres)
+    return MergedProfile(
+        station.id,
         first.juld,
         first.lon,
         first.lat,
-        mode,
-        records,
+        casts[0].mode,
+        [cast.record for cast in casts if cast.record],
         pres[order],
         raw[order],
         adjusted[order],
         flags[order],
-        saturation,
+        None if station.no_ctd else _saturation(casts, adjusted, trusted),
     )
 
 

@@ -5,7 +5,7 @@ import io
 import itertools
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from importlib import resources
 from pathlib import Path
@@ -14,18 +14,16 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from argo_o2.adjustment.dates import to_time
-from argo_o2.argo.draft import require_replaceable, write_whole
-from argo_o2.argo.finding import Locator, PathLike, find_float
-from argo_o2.argo.rules.finding import spans
-from argo_o2.argo.series import SURFACE_LAYER
-from argo_o2.batch.options import Request
-from argo_o2.batch.plan import Plan, Task
-from argo_o2.checking.files import CheckResult
-from argo_o2.checking.recompute import NOTHING_ADJUSTED
-from argo_o2.errors import ArgoO2Error, FileError
+from argo_o2.argo.casts import SURFACE_LAYER
+from argo_o2.argo.locating import Locator, PathLike, find_float
+from argo_o2.errors import FileError
+from argo_o2.juld import to_time
+from argo_o2.publishing import require_replaceable, write_whole
 from argo_o2.report import figures
-from argo_o2.report.gathering import Gathered, Station, gather
+from argo_o2.report.gathering import Gathered, MergedProfile, gather
+from argo_o2.text.wording import spans
+from argo_o2.verification.recompute import NOTHING_ADJUSTED
+from argo_o2.verification.verdict import CheckResult
 from argo_o2.version import VERSION
 
 _SIGNATURE = b'<meta name="generator" content="argo-o2'
@@ -40,40 +38,26 @@ def write_report(
     core_dir: PathLike | None = None,
     parameter: str = "DOXY",
     force: bool = False,
+    jobs: int | None = None,
 ) -> Path:
     """Do what `argo-o2 report` does, and return the page's path."""
-    return _write(Path(float_dir), output, Locator(core_dir), parameter.upper(), force)
+    return report_float(Path(float_dir), output, Locator(core_dir), parameter.upper(), force, jobs)
 
 
-def write_run_reports(
-    plan: Plan, request: Request, changed: set[str]
-) -> Iterator[tuple[Path, Exception | None]]:
-    """A report in the output of each float that changed or has none, or why it failed."""
-    cores: dict[str, set[Path]] = {}
-    for task in (item for item in plan.items if isinstance(item, Task)):
-        cores.setdefault(task.profile.wmo, set()).update((task.core.parent, task.input.parent))
-    for wmo, directories in cores.items():
-        directory = request.output / wmo
-        path = directory / f"{wmo}_report.html"
-        if (directory / "profiles").is_dir() and (wmo in changed or not path.exists()):
-            locator = Locator(request.options.core_dir, sorted(directories))
-            try:
-                _write(
-                    directory, path, locator, request.bookkeeping.parameter, request.options.force
-                )
-                yield path, None
-            except (ArgoO2Error, OSError) as error:
-                yield path, error
-
-
-def _write(
-    directory: Path, output: PathLike | None, locator: Locator, parameter: str, force: bool
+def report_float(
+    directory: Path,
+    output: PathLike | None,
+    locator: Locator,
+    parameter: str,
+    force: bool,
+    jobs: int | None,
 ) -> Path:
+    """Write the report of the float in a directory, whose other files `locator` finds."""
     wmo, files = find_float(directory)
     path = Path(output or f"{wmo}_report.html")
     if not force:
         require_replaceable(path, _SIGNATURE)
-    gathered = gather(files, locator, parameter)
+    gathered = gather(files, locator, parameter, jobs)
     if not gathered.stations:
         raise FileError(f"{directory} has no readable B file with {parameter}; see argo-o2 check")
     template = resources.files("argo_o2.report").joinpath("page.html").read_text("utf-8")
@@ -115,7 +99,7 @@ def _facts(gathered: Gathered) -> dict[str, str]:
     return facts
 
 
-def _records(stations: list[Station]) -> list[dict[str, str]]:
+def _records(stations: list[MergedProfile]) -> list[dict[str, str]]:
     """Each distinct calibration record, and the cycles that have it."""
     cycles: dict[tuple[str, ...], list[int]] = {}
     for station in stations:
@@ -140,7 +124,7 @@ def _image(figure: Figure | None) -> str | None:
     return base64.b64encode(data.getvalue()).decode()
 
 
-def _panels(stations: list[Station]) -> list[dict[str, str | None]]:
+def _panels(stations: list[MergedProfile]) -> list[dict[str, str | None]]:
     coreless = sum(station.saturation is None for station in stations)
     supply = (
         f"Saturation needs the core files, and {coreless} of {len(stations)} were missing or "

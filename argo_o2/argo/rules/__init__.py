@@ -3,10 +3,10 @@
 from datetime import datetime
 
 from argo_o2.argo.bfile import BFile
-from argo_o2.argo.netcdf import NcFile
 from argo_o2.argo.rules import header, manuals, structure, values
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.errors import FileError
+from argo_o2.netcdf.file import NcFile
 
 
 def apply_rules(file: NcFile, name: str, modified: datetime) -> list[Finding]:

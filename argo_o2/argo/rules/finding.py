@@ -1,9 +1,9 @@
 """One fault in one file."""
 
-import itertools
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
+
+from argo_o2.text.wording import spans
 
 # The GDAC accepts a file that breaks only these.
 WARNING_RULES = frozenset(
@@ -46,11 +46,3 @@ class Finding:
         if self.levels:
             place.append(f"level{'s' * (len(self.levels) > 1)} {spans(self.levels)}")
         return f"[{self.rule}] {', '.join(place)}{': ' if place else ''}{self.message}"
-
-
-def spans(numbers: Sequence[int]) -> str:
-    """Ascending numbers as "1-4,7", cut short if that is long."""
-    runs = itertools.groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0])
-    groups = [[number for _, number in run] for _, run in runs]
-    texts = [f"{g[0]}-{g[-1]}" if len(g) > 1 else str(g[0]) for g in groups[:8]]
-    return ",".join(texts) + (f",... ({len(numbers)} in all)" if len(groups) > 8 else "")

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from argo_o2.adjustment.dates import from_stamp
 from argo_o2.argo.bfile import MODES, BFile
-from argo_o2.argo.netcdf import NcFile
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.argo.station import profile_id
+from argo_o2.juld import from_stamp
+from argo_o2.netcdf.file import NcFile
 
 _STATES = ("0A", "1A", "2B", "2B+", "2C", "2C+", "3B", "3C")
 _LEEWAY = timedelta(hours=24)

@@ -9,9 +9,9 @@ import numpy as np
 from argo_o2.adjustment.profile import DOXY_RANGE, PPOX_RANGE
 from argo_o2.argo.bfile import RECORD_FIELDS, BFile
 from argo_o2.argo.names import current_spelling
-from argo_o2.argo.netcdf import NcFile
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.errors import FileError
+from argo_o2.netcdf.file import NcFile
 
 Groups = dict[str, bool]  # each parameter whose variables can be read, and if it has adjusted ones
 Definition = tuple[str, tuple[str, ...]]  # type and dimensions

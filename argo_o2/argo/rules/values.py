@@ -13,9 +13,9 @@ import numpy as np
 
 from argo_o2.adjustment.flags import BAD, BLANK, MEANINGS, MISSING, UNCHECKED, Mask, grade
 from argo_o2.argo.bfile import MODES, BFile
-from argo_o2.argo.netcdf import Array, NcFile
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.argo.rules.structure import Groups
+from argo_o2.netcdf.file import Array, NcFile
 
 _VALID_FLAGS = bytes(MEANINGS)
 Fault = tuple[str, str, str]  # rule, suffix of the variable, message

@@ -5,7 +5,7 @@ import numpy as np
 from pytest import approx
 
 import argo_o2
-from argo_o2.argo.finding import Locator
+from argo_o2.argo.locating import Locator
 from argo_o2.report import figures
 from argo_o2.report.gathering import gather
 from fleet import make_fleet

@@ -1,24 +1,24 @@
-"""Commands that add computed columns to a table, and leave the rest of it as it was."""
+"""Add computed columns to a table, and leave the rest of it as it was."""
 
 import contextlib
 import itertools
 import shutil
-import sys
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
 from argo_o2.chemistry.arrays import Floats, RangeWarning
-from argo_o2.cli.terminal import plural, say
 from argo_o2.errors import UsageError
 from argo_o2.text.encoding import is_legacy
 from argo_o2.text.extending import Extender
 from argo_o2.text.header import Columns, column_key
 from argo_o2.text.numbers import is_number, parse_number
 from argo_o2.text.table import Row, Table, open_table
+from argo_o2.text.wording import plural
 
 _CHUNK = 10_000  # rows
 Values = dict[str, Floats]
@@ -28,13 +28,13 @@ IMPOSSIBLE = "these inputs give no possible result; check their order and units"
 
 
 @contextlib.contextmanager
-def range_warnings() -> Iterator[None]:
-    """Tell each range warning once, at the end. The callers look for impossible results."""
+def noting_ranges() -> Iterator[list[str]]:
+    """Notes for a person, which gain each range warning once at the end."""
+    notes: list[str] = []
     with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
         warnings.simplefilter("default", RangeWarning)
-        yield
-    for text in dict.fromkeys(str(warning.message) for warning in caught):
-        say(f"warning: {text}")
+        yield notes
+    notes += dict.fromkeys(f"warning: {warning.message}" for warning in caught)
 
 
 def constant(name: str, text: str) -> Floats:
@@ -59,7 +59,7 @@ class Calculation:
     def __init__(self, table: Table, constants: Values, inputs: Sequence[str]) -> None:
         self.table, self._constants = table, constants
         self.columns = [name for name in inputs if name in table.index]
-        self.empty = 0
+        self._empty, self._legacy = 0, False
 
     @classmethod
     @contextlib.contextmanager
@@ -96,7 +96,7 @@ class Calculation:
             lacking = np.zeros(len(rows), bool)
             for name in values.keys() - dispensable:
                 lacking |= np.isnan(values[name])
-            self.empty += int(lacking.sum())
+            self._empty += int(lacking.sum())
             results = {}
             for name, result in formula(self._constants | values).items():
                 results[name] = np.where(lacking, np.nan, result)
@@ -104,25 +104,32 @@ class Calculation:
                     raise self.table.error(rows[impossible.argmax()], name, IMPOSSIBLE)
             yield chunk, rows, results
 
-    def print_with(self, names: Sequence[str], chunks: Iterable[Chunk]) -> None:
-        """Print the table with the results as new columns: all of it, or on an error none."""
+    def write(self, stream: BinaryIO, names: Sequence[str], chunks: Iterable[Chunk]) -> None:
+        """Write the table with the results as new columns: all of it, or on an error none."""
         table = self.table
         for name in names:
             if column_key(name) in map(column_key, table.names):
                 raise UsageError(f"{table.name} already has a column {name!r}; rename one")
-        legacy, extender = False, Extender(table)
+        extender = Extender(table)
         with tempfile.SpooledTemporaryFile(2**22) as spool:
             texts = (extender.extended(rows, results) for rows, _, results in chunks)
             for text in itertools.chain([extender.heading(names)], texts):
-                legacy = legacy or is_legacy(text)
+                self._legacy = self._legacy or is_legacy(text)
                 spool.write(text.encode("utf-8", "surrogateescape"))
             spool.seek(0)
-            shutil.copyfileobj(spool, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
-        if legacy:
-            say(f"warning: the encoding of {table.name} is not UTF-8; its text is copied as it was")
+            shutil.copyfileobj(spool, stream)
+        stream.flush()
 
-    def tell_empty(self) -> None:
-        """Count the rows without a result."""
-        if self.empty:
-            say(f"{plural(self.empty, 'row')} left empty, for an empty cell, 99999 or -999")
+    def notes(self) -> list[str]:
+        """What a person should know of the rows."""
+        notes = []
+        if self._legacy:
+            name = self.table.name
+            notes.append(
+                f"warning: the encoding of {name} is not UTF-8; its text is copied as it was"
+            )
+        if self._empty:
+            notes.append(
+                f"{plural(self._empty, 'row')} left empty, for an empty cell, 99999 or -999"
+            )
+        return notes

@@ -6,8 +6,8 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from argo_o2.argo.netcdf import NcFile, open_dataset
 from argo_o2.errors import FileError
+from argo_o2.netcdf.file import NcFile, open_dataset
 
 
 class _Defining(netCDF4.Dataset):
@@ -27,7 +27,7 @@ def rebuild(source: NcFile, path: Path, sizes: dict[str, int], texts: dict[str, 
     """
     old = source.dataset
     if old.groups or any(not isinstance(v.datatype, np.dtype) for v in old.variables.values()):
-        raise FileError(f"{source.name} has groups or types that an Argo file cannot have")
+        raise FileError(f"{source.name} has groups or user-defined types, which cannot be copied")
     new = open_dataset(path, "w", _Defining, format=old.data_model)
     try:
         _define(old, new, sizes, texts)

@@ -1,18 +1,16 @@
-"""The work of `convert`, for one value or a table."""
+"""Convert one value, or a column of a table."""
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from argo_o2.chemistry import units
-from argo_o2.cli.tables import Calculation, Values, calculate_once, constant, range_warnings
-from argo_o2.cli.terminal import emit, say
 from argo_o2.errors import UsageError
 from argo_o2.text import columns
+from argo_o2.text.calculation import Calculation, Values, calculate_once, constant, noting_ranges
 from argo_o2.text.header import column_key
-from argo_o2.text.numbers import seven_digits
 from argo_o2.text.table import Table
 
 _METHOD = ("formula", "density", "preset_salinity", "vapour_term")
@@ -41,38 +39,39 @@ class Conversion:
         options |= {key: values for key, values in inputs.items() if key != "column"}
         return {self.name: units.convert(inputs["column"], *self.pair, **options)}
 
-    def print_value(self, value: float) -> None:
-        """Print one result."""
+    def of_value(self, value: float) -> tuple[float, list[str]]:
+        """One result, and notes for a person."""
         given = {k: v for k in self.needed + self.optional if (v := self.given[k]) is not None}
         if missing := [f"--{key}" for key in self.needed if key not in given]:
             raise UsageError(f"{' to '.join(self.pair)} needs {' and '.join(missing)}")
         if ("lon" in given) != ("lat" in given):
             raise UsageError("--lon and --lat go together")
         inputs = {key: constant(key, text) for key, text in given.items()}
-        with range_warnings():
+        with noting_ranges() as notes:
             results = calculate_once(self._formula, inputs | {"column": np.asarray(value)})
-            emit(seven_digits(results[self.name]))
-        self._state_reference(given.get("air_pressure"))
+        return results[self.name], notes + self._reference(given.get("air_pressure"))
 
-    def print_table(self, path: Path) -> None:
-        """Print a table with the results as one more column."""
+    def of_table(self, path: Path, stream: BinaryIO) -> list[str]:
+        """Write a table with the results as one more column, and return notes for a person."""
         usual = {"column": columns.oxygen(self.pair[0])}
         usual |= {key: columns.CONVERSION[key] for key in self.needed + self.optional}
-        with range_warnings(), Calculation.open(path, usual, self.given, self.optional) as work:
+        with (
+            noting_ranges() as notes,
+            Calculation.open(path, usual, self.given, self.optional) as work,
+        ):
             used = {key: work.table.label(key) for key in work.columns}
             at_surface = "pres" in usual and "pres" not in used and self.given["pres"] is None
             if at_surface and {"mbar", "%"} & set(self.pair):
                 _refuse_overlooked_pressure(work.table)
-            work.print_with([self.name], work.chunks(self._formula, ("lon", "lat")))
+            work.write(stream, [self.name], work.chunks(self._formula, ("lon", "lat")))
         assumption = ", with the pressure taken as 0 dbar" if at_surface else ""
-        say(f"{self.name} from the columns {', '.join(used.values())}{assumption}")
-        work.tell_empty()
-        self._state_reference(used.get("air_pressure") or self.given["air_pressure"])
+        notes += [f"{self.name} from the columns {', '.join(used.values())}{assumption}"]
+        notes += work.notes()
+        return notes + self._reference(used.get("air_pressure") or self.given["air_pressure"])
 
-    def _state_reference(self, air_pressure: str | None) -> None:
-        if "air_pressure" in self.optional:
-            reference = f"{air_pressure} mbar of air" if air_pressure else "1 atm (1013.25 mbar)"
-            say(f"saturation is relative to {reference}")
+    def _reference(self, air_pressure: str | None) -> list[str]:
+        reference = f"{air_pressure} mbar of air" if air_pressure else "1 atm (1013.25 mbar)"
+        return [f"saturation is relative to {reference}"] * ("air_pressure" in self.optional)
 
 
 def _refuse_overlooked_pressure(table: Table) -> None:

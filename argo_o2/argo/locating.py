@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 
+from argo_o2.argo.meta import Meta
 from argo_o2.argo.names import WMO_PATTERN, ProfileId, floats_named, parse_b_name
 from argo_o2.errors import FileError, UsageError
 
@@ -73,6 +74,7 @@ class Locator:
     def __init__(self, core_dir: PathLike | None = None, also: Iterable[Path] = ()) -> None:
         self._also = [place for directory in also for place in float_directories(directory)]
         self._core_dir = None if core_dir is None else Path(core_dir)
+        self._metas: dict[tuple[Path, str], Meta | None] = {}
         if self._core_dir and not self._core_dir.is_dir():
             raise UsageError(f"--core-dir {core_dir}: no such directory")
 
@@ -120,6 +122,13 @@ class Locator:
         """The first <wmo>_<kind>.nc there is, such as the "meta" file."""
         names = [f"{wmo}_{kind}.nc" for kind in kinds]
         return self._first(wmo, float_directories(directory), names)
+
+    def meta(self, directory: Path, wmo: str) -> Meta | None:
+        """The float's meta file, which remembers what was read from it."""
+        if (directory, wmo) not in self._metas:
+            path = self.float_file(directory, wmo, "meta")
+            self._metas[directory, wmo] = Meta(path, wmo) if path else None
+        return self._metas[directory, wmo]
 
 
 def find_float(directory: Path) -> tuple[str, list[Path]]:

@@ -16,7 +16,7 @@ import netCDF4
 import pytest
 
 import argo_o2
-from argo_o2.argo.draft import Draft
+from argo_o2.netcdf.draft import Draft
 from fleet import make_fleet
 from support import (
     PROGRAM,

@@ -9,12 +9,12 @@ from pytest import approx
 
 import grid_files
 import ocean
-from argo_o2.argo.opening import open_large
 from argo_o2.errors import FileError, FitError
 from argo_o2.fitting.evidence import LeftOut
 from argo_o2.fitting.grids import Field, Grid, Source
 from argo_o2.fitting.reanalysis import open_reanalysis
 from argo_o2.fitting.woa import Climatology
+from argo_o2.netcdf.opening import open_large
 from grid_files import NEW_YEAR
 from support import opened, put
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import argo_o2
-from argo_o2.batch.workers import worker_count
+from argo_o2.workers import worker_count
 from support import PROGRAM, SAMPLE, cli, files_under, make_station, read, record, records, spawn
 
 B_FILES = sorted(SAMPLE.rglob("BR*.nc"))

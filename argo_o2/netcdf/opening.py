@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from argo_o2.argo.netcdf import NcFile, open_dataset
 from argo_o2.errors import FileError
+from argo_o2.netcdf.file import NcFile, open_dataset
 
 _SIZE_LIMIT = 256 * 2**20
 _CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
@@ -47,8 +47,8 @@ def require_netcdf(name: str, start: bytes) -> None:
         raise FileError(f"{name} is not a netCDF file")
 
 
-def open_argo(path: Path, data: bytes | None = None) -> NcFile:
-    """Open an Argo file for reading, from its bytes if the caller has them."""
+def open_whole(path: Path, data: bytes | None = None) -> NcFile:
+    """Open a small file for reading in memory, from its bytes if the caller has them."""
     data = read_bytes(path) if data is None else data
     require_netcdf(path.name, data)
     image = data + bytes(_SLACK) if data.startswith(_CLASSIC) else data

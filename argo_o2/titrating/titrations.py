@@ -1,47 +1,51 @@
-"""The work of the `winkler` commands."""
+"""Work up weighings and titrations, given as numbers or as a table."""
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
 from argo_o2.chemistry import winkler
 from argo_o2.chemistry.arrays import Floats, warn_outside
 from argo_o2.chemistry.winkler import DUPLICATE_SHARE, PRECISION_LIMIT, REFERENCE_TEMP, Precision
-from argo_o2.cli.tables import (
+from argo_o2.errors import UsageError
+from argo_o2.text import columns
+from argo_o2.text.calculation import (
     Calculation,
     Chunk,
     Formula,
     Values,
     calculate_once,
     constant,
-    range_warnings,
+    noting_ranges,
 )
-from argo_o2.cli.terminal import emit, emit_json, plural, say
-from argo_o2.errors import UsageError
-from argo_o2.text import columns
-from argo_o2.text.numbers import seven_digits
 from argo_o2.text.table import Row, Table
+from argo_o2.text.wording import plural
 
 Given = Mapping[str, str | None]
 _POSSIBLE_OXYGEN = (-0.5, 45.0)  # mL/L; anoxic water titrates a little below zero
+
+
+class Worked(NamedTuple):
+    """Results as JSON gives them, and notes for a person."""
+
+    records: list[dict[str, Any]]
+    notes: list[str]
 
 
 def _positive(values: Floats) -> Floats:
     return np.where(values > 0, values, np.nan)
 
 
-def _print_one(formula: Formula, given: Given, labels: dict[str, str], as_json: bool) -> None:
+def _work_once(formula: Formula, given: Given) -> Worked:
     if missing := [f"--{name}" for name, text in given.items() if text is None]:
         raise UsageError(f"give {' and '.join(missing)}")
-    results = calculate_once(formula, {k: constant(k, str(text)) for k, text in given.items()})
-    if as_json:
-        emit_json(results)
-    else:
-        emit("\n".join(f"{seven_digits(results[name])} {labels[name]}" for name in results))
+    with noting_ranges() as notes:
+        results = calculate_once(formula, {k: constant(k, str(text)) for k, text in given.items()})
+    return Worked([results], notes)
 
 
 def _json_rows(chunks: Iterable[Chunk]) -> list[dict[str, Any]]:
@@ -52,11 +56,10 @@ def _json_rows(chunks: Iterable[Chunk]) -> list[dict[str, Any]]:
     ]
 
 
-@range_warnings()
-def print_volumes(
-    table: Path | None, given: Given, glass: str, weights: str, as_json: bool
-) -> None:
-    """Calibrate one flask, or a table of them."""
+def volumes(
+    table: Path | None, given: Given, glass: str, weights: str, stream: BinaryIO | None
+) -> Worked:
+    """Calibrate one flask, or a table of them. With a stream, the table is written there."""
 
     def formula(v: Values) -> Values:
         held = _positive(winkler.weighed_volume(v["empty"], v["full"], v["temp"], weights))
@@ -64,21 +67,16 @@ def print_volumes(
         return {"volume": held, "volume_20": at_20}
 
     if table is None:
-        labels = {"volume": f"cm3 at {given['temp']} C", "volume_20": "cm3 at 20 C"}
-        _print_one(formula, given, labels, as_json)
-        return
-    with Calculation.open(table, columns.WEIGHING, given) as work:
-        if as_json:
-            for row in _json_rows(work.chunks(formula)):
-                emit_json(row)
-        else:
-            work.print_with(["volume", "volume_20"], work.chunks(formula))
-    work.tell_empty()
+        return _work_once(formula, given)
+    with noting_ranges() as notes, Calculation.open(table, columns.WEIGHING, given) as work:
+        if stream:
+            work.write(stream, ["volume", "volume_20"], work.chunks(formula))
+        rows = [] if stream else _json_rows(work.chunks(formula))
+    return Worked(rows, work.notes() + notes)
 
 
-@range_warnings()
-def print_standard(given: Given, glass: str, weights: str, as_json: bool) -> None:
-    """Give an iodate standard's normality."""
+def standard_normality(given: Given, glass: str, weights: str) -> Worked:
+    """An iodate standard's normality at 20 °C and at its working temperature."""
 
     def formula(v: Values) -> Values:
         weight, held = _positive(v["weight"]), _positive(v["volume"])
@@ -89,18 +87,20 @@ def print_standard(given: Given, glass: str, weights: str, as_json: bool) -> Non
             "normality": winkler.normality_at(made, v["temp"], v["working_temp"]),
         }
 
-    working = given["working_temp"] or given["temp"]
-    labels = {"normality_20": "N at 20 C", "normality": f"N at {working} C"}
-    _print_one(formula, {**given, "working_temp": working}, labels, as_json)
+    return _work_once(formula, given)
 
 
-@range_warnings()
-def print_samples(path: Path, given: Given, by: str | None, glass: str, as_json: bool) -> None:
-    """Work up a table of titrations, and tell what its duplicates say."""
+def titrations(
+    path: Path, given: Given, by: str | None, glass: str, stream: BinaryIO | None
+) -> Worked:
+    """Work up a table and its duplicates. With a stream, the table is written there."""
     labels = columns.CAST | columns.SAMPLE_IN_CAST
     if by:
         labels = {f"by {name}": (name,) for name in by.split(",")}
-    with Calculation.open(path, columns.TITRATION, given, ["standard_temp"], labels) as work:
+    with (
+        noting_ranges() as ranges,
+        Calculation.open(path, columns.TITRATION, given, ["standard_temp"], labels) as work,
+    ):
         table = work.table
         for label in labels if by else ():
             table.require(label, labels[label], "--duplicates-by")
@@ -110,14 +110,14 @@ def print_samples(path: Path, given: Given, by: str | None, glass: str, as_json:
             [_sample_of(table, row, keys) for _, rows, _ in chunks for row in rows],
             [oxygen for _, _, results in chunks for oxygen in results["doxy"]],
         )
-        if as_json:
-            emit_json({"rows": _json_rows(chunks), "precision": asdict(precision)})
-        else:
-            work.print_with(["doxy_ml_l", "doxy"], chunks)
+        if stream:
+            work.write(stream, ["doxy_ml_l", "doxy"], chunks)
+    notes = work.notes()
     if "standard_temp" not in table.index and given["standard_temp"] is None:
-        say("There is no standard_temp, so the standard is taken to be at 20 C.")
-    work.tell_empty()
-    _tell_precision(precision, [table.label(key) for key in keys])
+        notes.insert(0, "There is no standard_temp, so the standard is taken to be at 20 C.")
+    notes += _precision_notes(precision, [table.label(key) for key in keys])
+    records = [] if stream else [{"rows": _json_rows(chunks), "precision": asdict(precision)}]
+    return Worked(records, notes + ranges)
 
 
 def _titrate(v: Values, glass: str) -> Values:
@@ -149,16 +149,17 @@ def _sample_of(table: Table, row: Row, keys: list[str]) -> Hashable:
     return tuple(labels.values()) if labelled else row.line
 
 
-def _tell_precision(precision: Precision, keys: list[str]) -> None:
+def _precision_notes(precision: Precision, keys: list[str]) -> list[str]:
     told_by = f"by {', '.join(keys)}" if keys else "no column tells them; see --duplicates-by"
-    say(
+    notes = [
         f"Duplicates ({told_by}): {precision.duplicated} of {plural(precision.samples, 'sample')}, "
         f"{precision.duplicated_percent:.1f}%, which "
         f"{'meets' if precision.enough_duplicates else 'is BELOW'} WOCE's {DUPLICATE_SHARE:g}%."
-    )
+    ]
     if precision.standard_deviation is not None:
-        say(
+        notes.append(
             f"Precision: standard deviation {precision.standard_deviation:.3f} umol/kg; twice that "
             f"is {precision.two_sigma_percent:.2f}% of the highest value, "
             f"{'within' if precision.within_limit else 'ABOVE'} WOCE's {PRECISION_LIMIT:g}% limit."
         )
+    return notes

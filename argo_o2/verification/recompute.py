@@ -1,22 +1,17 @@
 """Recompute adjusted oxygen from the raw values and the file's own calibration record."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
-from argo_o2.adjustment.ctd import Ctd, Water
+from argo_o2.adjustment.ctd import Water
 from argo_o2.adjustment.equation import Equation
 from argo_o2.adjustment.flags import Mask
 from argo_o2.adjustment.profile import Profile
-from argo_o2.argo.bfile import BFile
-from argo_o2.argo.core import read_ctd
-from argo_o2.argo.finding import Locator
 from argo_o2.argo.names import OXYGEN_PARAMETERS
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.rules.finding import Finding
-from argo_o2.argo.station import profile_id, read_launch
+from argo_o2.argo.whole_float import StationFiles
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.coefficients.terms import Written, read_record
 from argo_o2.errors import FileError
@@ -26,35 +21,22 @@ NOTHING_ADJUSTED = "no adjusted oxygen"
 _GAIN_TERMS = ("slope", "drift", "drift2")
 
 
-class Surroundings:
-    """The core and meta files of a B file, read when first needed."""
+def recorded_equation(files: StationFiles, index: int, parameter: str) -> Written | None:
+    """A profile's recorded equation, with a launch date if it needs one. None if it has none.
 
-    def __init__(self, b: BFile, directory: Path, locator: Locator) -> None:
-        self._profile, self._directory, self._locator = profile_id(b.file), directory, locator
-
-    @cached_property
-    def ctd(self) -> Ctd:
-        """The core file's data. Raises FileError."""
-        return read_ctd(self._locator.core(self._directory, self._profile), self._profile)
-
-    def written(self, b: BFile, index: int, parameter: str) -> Written | None:
-        """A profile's recorded equation, with a launch date if it needs one. None if it has none.
-
-        Raises FileError or ValueError.
-        """
-        newest = b.newest_record(index, parameter)
-        if newest is None or not newest[1].has_numbers:
-            return None
-        written = read_record(newest[1].equation, newest[1].coefficient)
-        if written.equation.drifts and written.equation.launch_juld is None:
-            wmo = self._profile.wmo
-            if not (meta := self._locator.float_file(self._directory, wmo, "meta")):
-                raise FileError(
-                    f"no launch date in the record, and no {wmo}_meta.nc (see --core-dir)"
-                )
-            equation = replace(written.equation, launch_juld=read_launch(meta, wmo))
-            return replace(written, equation=equation)
-        return written
+    Raises FileError or ValueError.
+    """
+    newest = files.b.newest_record(index, parameter)
+    if newest is None or not newest[1].has_numbers:
+        return None
+    written = read_record(newest[1].equation, newest[1].coefficient)
+    if written.equation.drifts and written.equation.launch_juld is None:
+        if not (meta := files.meta):
+            raise FileError(
+                f"no launch date in the record, and no {files.id.wmo}_meta.nc (see --core-dir)"
+            )
+        return replace(written, equation=replace(written.equation, launch_juld=meta.launch_juld))
+    return written
 
 
 @dataclass
@@ -76,26 +58,27 @@ class Verification:
         return "; ".join(dict.fromkeys(self.obstacles)) or None
 
 
-def verify_values(b: BFile, surroundings: Surroundings) -> Verification:
+def verify_values(files: StationFiles) -> Verification:
     """Recompute every adjusted profile of every optode."""
-    verification = Verification()
+    b, verification = files.b, Verification()
     for parameter in OXYGEN_PARAMETERS:
         for index in b.profiles_with(parameter):
             if b.mode(index, parameter) in "AD":
                 verification.adjusted_profiles += 1
                 try:
-                    _verify_profile(b, index, parameter, surroundings, verification)
+                    _verify_profile(files, index, parameter, verification)
                 except (FileError, ValueError) as error:
                     verification.obstacles.append(f"{parameter}: {error}")
     return verification
 
 
 def _verify_profile(
-    b: BFile, index: int, parameter: str, surroundings: Surroundings, verification: Verification
+    files: StationFiles, index: int, parameter: str, verification: Verification
 ) -> None:
+    b = files.b
     require_structure(b.file, parameter)
     variable = f"{parameter}_ADJUSTED"
-    written = surroundings.written(b, index, parameter)
+    written = recorded_equation(files, index, parameter)
     profile = b.profile(index, parameter, bool(written and written.equation.optode_temperature))
     stored = b.file.numbers(variable)[index, profile.levels]
     there = ~np.isnan(stored)
@@ -106,7 +89,7 @@ def _verify_profile(
     equation = written.equation
     if equation.drifts and np.isnan(profile.juld):
         raise ValueError("no usable date for the drift")
-    water = profile.water(surroundings.ctd) if equation.needs_ctd else None
+    water = profile.water(files.ctd) if equation.needs_ctd else None
     expected, wrong = _compare(written, profile, water, stored)
     if wrong.any() and equation.offset and not equation.optode_pressure:
         # The Coriolis DAC's records do not say that its f has the optode's pressure response.

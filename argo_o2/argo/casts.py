@@ -1,0 +1,107 @@
+"""A station's oxygen as a person judges it: raw and adjusted, with its flags and its water."""
+
+import functools
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from argo_o2.adjustment.ctd import Water
+from argo_o2.adjustment.flags import BAD, Flags, Mask
+from argo_o2.adjustment.profile import DOXY_RANGE, Profile
+from argo_o2.argo.bfile import BFile, Record
+from argo_o2.argo.locating import Locator
+from argo_o2.argo.names import ProfileId, parse_b_name
+from argo_o2.argo.rules import require_structure
+from argo_o2.argo.station import require_profile
+from argo_o2.argo.whole_float import StationFiles, read_each
+from argo_o2.chemistry.arrays import Floats
+from argo_o2.chemistry.units import doxy_per_mbar
+from argo_o2.errors import FileError
+
+SURFACE_LAYER = 25.0  # dbar
+
+
+@dataclass(frozen=True)
+class Cast:
+    """One oxygen profile, at the levels that have a raw value. NaN stands for anything unknown."""
+
+    profile: Profile
+    water: Water
+    mode: str
+    adjusted: Floats
+    flags: Flags  # adjusted, or raw in mode R
+    record: Record | None
+
+    @property
+    def possible(self) -> Mask:
+        """The levels whose raw value is in range, and is not flagged bad."""
+        raw = self.profile.raw
+        possible: Mask = (raw >= DOXY_RANGE[0]) & (raw <= DOXY_RANGE[1])
+        possible &= self.profile.raw_flags != BAD
+        return possible
+
+    @property
+    def good(self) -> Mask:
+        """The levels that neither the raw flags nor the CTD speak against."""
+        water = self.water
+        flagged = water.bad_pres | water.bad_temp | water.bad_psal
+        return self.possible & np.isfinite(water.pres + water.temp + water.psal) & ~flagged
+
+    @np.errstate(all="ignore")
+    def surface_per_mbar(self) -> Floats:
+        """µmol/kg per mbar at each level, without the effect of pressure."""
+        water, profile = self.water, self.profile
+        return doxy_per_mbar(water.temp, water.psal, water.pres * 0, profile.lon, profile.lat)
+
+
+@dataclass(frozen=True)
+class Station:
+    """One B file's profiles of one optode."""
+
+    path: Path
+    id: ProfileId
+    casts: list[Cast]
+    no_ctd: str | None = None  # why the water is unknown
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A B file that gave no station, and why."""
+
+    path: Path
+    cause: str
+
+
+def read_station(files: StationFiles, parameter: str = "DOXY", with_ctd: bool = True) -> Station:
+    """The oxygen of an open file. Raises FileError, but not for want of a core file."""
+    b = files.b
+    require_profile(files.file, parse_b_name(files.path.name) or files.id)
+    if not (indices := b.profiles_with(parameter)):
+        return Station(files.path, files.id, [])
+    require_structure(files.file, parameter)
+    ctd, no_ctd = None, "the core file was not read"
+    try:
+        ctd = files.ctd if with_ctd else None
+    except FileError as error:
+        no_ctd = str(error)
+    profiles = [b.profile(index, parameter) for index in indices]
+    casts = [_cast(b, p, p.water(ctd) if ctd else Water.unknown(p.pres)) for p in profiles]
+    return Station(files.path, files.id, casts, None if ctd else no_ctd)
+
+
+def _cast(b: BFile, profile: Profile, water: Water) -> Cast:
+    name, at = profile.parameter, (profile.index, profile.levels)
+    mode, newest = b.mode(profile.index, name), b.newest_record(profile.index, name)
+    flags = profile.raw_flags if mode == "R" else b.file.array(f"{name}_ADJUSTED_QC")[at]
+    adjusted = b.file.numbers(f"{name}_ADJUSTED")[at]
+    return Cast(profile, water, mode, adjusted, flags, newest[1] if newest else None)
+
+
+def read_stations(
+    paths: Sequence[Path], locator: Locator, parameter: str = "DOXY", jobs: int | None = None
+) -> Generator[Station | Unreadable, None, None]:
+    """Each file's station, in order."""
+    extract = functools.partial(read_station, parameter=parameter)
+    return read_each(paths, locator, extract, Unreadable, jobs)

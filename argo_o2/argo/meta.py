@@ -1,0 +1,35 @@
+"""What a float's meta file says."""
+
+from functools import cached_property
+from pathlib import Path
+
+from argo_o2.argo.station import require_float, require_type
+from argo_o2.errors import FileError
+from argo_o2.juld import from_stamp, to_juld
+from argo_o2.netcdf.file import NcFile
+from argo_o2.netcdf.opening import open_whole
+
+
+class Meta:
+    """A meta file. Each fact is read when it is first needed, and may raise FileError."""
+
+    def __init__(self, path: Path, wmo: str) -> None:
+        self.path, self._wmo = path, wmo
+
+    def _open(self) -> NcFile:
+        file = open_whole(self.path)
+        try:
+            require_type(file, "Argo meta-data")
+            require_float(file, self._wmo)
+        except FileError:
+            file.close()
+            raise
+        return file
+
+    @cached_property
+    def launch_juld(self) -> float:
+        """The launch date in days since 1950."""
+        with self._open() as file:
+            if launch := from_stamp(file.text("LAUNCH_DATE")):
+                return to_juld(launch)
+        raise FileError(f"{self.path.name} has no usable LAUNCH_DATE")

@@ -1,0 +1,1 @@
+"""The work of `convert`. Returns results and prints nothing."""

@@ -1,0 +1,1 @@
+"""Plain netCDF, knowing nothing of Argo: open, read, rebuild and safely publish a file."""

@@ -1,0 +1,66 @@
+"""Edit a copy of a netCDF file under a temporary name."""
+
+import contextlib
+import os
+from pathlib import Path
+from typing import Self
+
+from argo_o2.netcdf.file import NcFile
+from argo_o2.netcdf.opening import open_copy, require_netcdf
+from argo_o2.netcdf.rebuild import rebuild
+from argo_o2.publishing import discard, hold, publish, temporary_in
+
+
+class Draft:
+    """An editable copy of a netCDF file. Unless it is published, it is gone on leaving `with`."""
+
+    file: NcFile
+
+    def __init__(self, directory: Path, name: str, data: bytes) -> None:
+        require_netcdf(name, data)
+        self._directory, self._name, self._data = directory, name, data
+        self._cleanup = contextlib.ExitStack()
+
+    def __enter__(self) -> Self:
+        try:
+            self._cleanup.callback(os.close, hold(self._directory))
+            self._new_path().write_bytes(self._data)
+            self._adopt(open_copy(self._name, self._path, self._data))
+        except BaseException:
+            self._cleanup.close()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def _new_path(self) -> Path:
+        self._path = temporary_in(self._directory)
+        self._cleanup.callback(discard, self._path)
+        return self._path
+
+    def _adopt(self, file: NcFile) -> None:
+        self.file = file
+        self._cleanup.callback(file.abandon)
+
+    def reshape(self, at_least: dict[str, int], texts: dict[str, str]) -> None:
+        """Grow dimensions and set global attributes. Only a fixed dimension needs a rebuild."""
+        file = self.file
+        sizes = {name: size for name, size in at_least.items() if size > file.sizes[name]}
+        if all(file.dataset.dimensions[name].isunlimited() for name in sizes):
+            file.set_global_texts(texts)
+            file.resize(sizes)
+        else:
+            self._adopt(rebuild(file, self._new_path(), sizes, texts))
+
+    def flush(self) -> None:
+        """Start the draft on its way to disk, so that the disk works while it is verified."""
+        self.file.dataset.sync()
+        if advise := getattr(os, "posix_fadvise", None):
+            with self._path.open("rb", buffering=0) as file:
+                advise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+    def publish(self, name: str) -> None:
+        """Sync the draft to disk, then rename it."""
+        self.file.close()
+        publish(self._path, self._directory / name)

@@ -1,0 +1,17 @@
+"""Counts and lists of numbers as messages give them."""
+
+import itertools
+from collections.abc import Sequence
+
+
+def plural(count: int, noun: str) -> str:
+    """A count with its noun, such as "1 file" or "2 files"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def spans(numbers: Sequence[int]) -> str:
+    """Ascending numbers as "1-4,7", cut short if that is long."""
+    runs = itertools.groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0])
+    groups = [[number for _, number in run] for _, run in runs]
+    texts = [f"{g[0]}-{g[-1]}" if len(g) > 1 else str(g[0]) for g in groups[:8]]
+    return ",".join(texts) + (f",... ({len(numbers)} in all)" if len(groups) > 8 else "")

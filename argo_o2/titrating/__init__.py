@@ -1,0 +1,1 @@
+"""The work of `winkler`. Returns results and prints nothing."""

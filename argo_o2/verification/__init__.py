@@ -1,0 +1,1 @@
+"""Whether one B file obeys the rules, and its adjusted values follow from its own record."""
