@@ -32,6 +32,14 @@ def real():
     return _REAL
 
 
+@pytest.fixture(scope="session")
+def cases(real):
+    """The real inputs with known faults that lie beside that folder."""
+    if not (real.parent / "cases").is_dir():
+        pytest.skip("there is no folder of cases beside the real data")
+    return real.parent / "cases"
+
+
 @pytest.fixture
 def float_dir(tmp_path):
     """A copy of the sample float that a test may spoil."""

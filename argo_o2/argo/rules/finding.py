@@ -9,6 +9,8 @@ from argo_o2.text.wording import spans
 WARNING_RULES = frozenset(
     {
         "nul-padding",
+        "old-attribute",
+        "unknown-parameter",
         "delayed-state",
         "delayed-history",
         "delayed-calibration",

@@ -9,7 +9,6 @@ from argo_o2.argo.station import profile_id
 from argo_o2.juld import from_stamp
 from argo_o2.netcdf.file import NcFile
 
-_STATES = ("0A", "1A", "2B", "2B+", "2C", "2C+", "3B", "3C")
 _LEEWAY = timedelta(hours=24)
 
 
@@ -22,7 +21,8 @@ def file_name(b: BFile, name: str) -> Iterator[Finding]:
 def modes(b: BFile) -> Iterator[Finding]:
     """Modes are valid and agree, and a delayed-mode profile has its mission."""
     file = b.file
-    for profile, state in enumerate(file.texts("DATA_STATE_INDICATOR")):
+    for profile in range(len(b.stations)):
+        pres_modes = "R" if "PARAMETER_DATA_MODE" in file else " "
         mode, stated = b.data_mode(profile), b.stated_modes(profile)
         highest = max(stated, key=MODES.find, default=" ")
         if mode not in MODES:
@@ -31,12 +31,9 @@ def modes(b: BFile) -> Iterator[Finding]:
             message = f"is {mode}, but the highest PARAMETER_DATA_MODE is {highest}"
             yield Finding("data-mode", message, "DATA_MODE", profile)
         for parameter, its_mode in zip(b.stations[profile], stated, strict=True):
-            if its_mode not in ("R " if parameter == "PRES" else "RAD "):
+            if its_mode not in (pres_modes if parameter == "PRES" else "RAD "):
                 message = f"{its_mode!r} is no mode for {parameter or 'an unused entry'}"
                 yield Finding("parameter-mode", message, "PARAMETER_DATA_MODE", profile)
-        if state not in _STATES:
-            message = f"is {state!r}, not one of {' '.join(_STATES)}"
-            yield Finding("data-state", message, "DATA_STATE_INDICATOR", profile)
         mission = "CONFIG_MISSION_NUMBER"
         unset = mode == "D" and file.array(mission)[profile] == file.fill(mission)
         if unset and file.array("CYCLE_NUMBER")[profile] != 0:

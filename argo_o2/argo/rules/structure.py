@@ -1,15 +1,15 @@
-"""Rules on dimensions, variables and attributes."""
+"""Rules on dimensions and variables."""
 
+import functools
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from argo_o2.adjustment.profile import DOXY_RANGE, PPOX_RANGE
 from argo_o2.argo.bfile import RECORD_FIELDS, BFile
-from argo_o2.argo.names import current_spelling
+from argo_o2.argo.rules.attributes import OXYGEN_NAME, attribute_faults
 from argo_o2.argo.rules.finding import Finding
+from argo_o2.argo.rules.parameters import parameter_faults
 from argo_o2.errors import FileError
 from argo_o2.netcdf.file import NcFile
 
@@ -17,7 +17,7 @@ Groups = dict[str, bool]  # each parameter whose variables can be read, and if i
 Definition = tuple[str, tuple[str, ...]]  # type and dimensions
 
 _DIMENSION = re.compile(r"DATE_TIME|STRING\d+|N_(PROF|PARAM|LEVELS|CALIB|HISTORY|VALUES\d+)")
-_TYPES = {"char": "S1", "int": "i4", "float": "f4", "double": "f8"}
+_TYPES = {"char": "S1", "short": "i2", "int": "i4", "float": "f4", "double": "f8"}
 _CALIB, _HISTORY = "char N_PROF N_CALIB N_PARAM", "N_HISTORY N_PROF"
 # The variables of every file by type and dimensions. A "?" marks one that may be absent, and a
 # variable that stands twice may have either definition.
@@ -66,35 +66,6 @@ _FIXED = _by_variable()
 _OPTIONAL = set(re.findall(r"(\w+)\?", " ".join(_FIXED_TABLE.values())))
 _TEXTS = [name for name, ((_, dims), *_) in _FIXED.items() if dims[-1][:2] != "N_"]
 
-_ANY = object()
-_FORMATS = {"_FillValue": 99999, "C_format": _ANY, "FORTRAN_format": _ANY, "resolution": _ANY}
-_FLAG = {"long_name": "quality flag", "conventions": "Argo reference table 2", "_FillValue": b" "}
-_ERROR_NAME = (
-    "Contains the error on the adjusted values as determined by the delayed mode QC process"
-)
-_OXYGEN: dict[str, dict[str, Any]] = {
-    "DOXY": {
-        "long_name": "Dissolved oxygen",
-        "standard_name": "moles_of_oxygen_per_unit_mass_in_sea_water",
-        "units": "micromole/kg",
-        "valid_min": DOXY_RANGE[0],
-        "valid_max": DOXY_RANGE[1],
-    },
-    "PPOX_DOXY": {
-        "long_name": "Partial pressure of oxygen",
-        "units": "millibar",
-        "valid_min": PPOX_RANGE[0],
-        "valid_max": PPOX_RANGE[1],
-    },
-    "TEMP_DOXY": {
-        "long_name": "Sea temperature from oxygen sensor ITS-90 scale",
-        "standard_name": "temperature_of_sensor_for_oxygen_in_sea_water",
-        "units": "degree_Celsius",
-        "valid_min": -2,
-        "valid_max": 40,
-    },
-}
-_OXYGEN_NAME = re.compile(rf"({'|'.join(_OXYGEN)})(_?\d)?")
 _LEVELS = ("N_PROF", "N_LEVELS")
 _VALUES, _FLAGS = ("float", _LEVELS), ("char", _LEVELS)
 _GROUP = (_VALUES, _FLAGS, ("char", _LEVELS[:1]), _VALUES, _FLAGS, _VALUES)  # as in _members
@@ -109,8 +80,18 @@ def _wrong_definition(file: NcFile, name: str, right: Definition) -> Finding:
     return Finding("variable-definition", f"is {found}, not {wanted}", name)
 
 
+@functools.lru_cache(maxsize=1024)
+def _length_of(dimension: str, found: int) -> int:
+    if text := re.fullmatch(r"STRING([0-9]+)", dimension):
+        return int(text[1])
+    return len("YYYYMMDDHHMMSS") if dimension == "DATE_TIME" else found
+
+
 def fixed_variables(file: NcFile) -> Iterator[Finding]:
     """The variables that every B file has are there, each with its type and dimensions."""
+    for name, size in file.sizes.items():
+        if size != _length_of(name, size):
+            yield Finding("dimension-length", f"dimension {name} has length {size}")
     for name, definitions in _FIXED.items():
         if name not in file.dimensions:
             if name not in _OPTIONAL:
@@ -135,7 +116,7 @@ def parameter_groups(b: BFile) -> tuple[Groups, list[Finding]]:
     for parameter in parameters:
         raw, adjusted = _members(parameter)
         known.update(raw, adjusted)
-        oxygen = _OXYGEN_NAME.fullmatch(parameter)
+        oxygen = OXYGEN_NAME.fullmatch(parameter)
         has_adjusted = any(n in file for n in adjusted) or bool(oxygen and oxygen[1] == "DOXY")
         members = raw + adjusted if has_adjusted else raw
         unreadable = list(_group_faults(file, members, bool(oxygen)))
@@ -143,9 +124,9 @@ def parameter_groups(b: BFile) -> tuple[Groups, list[Finding]]:
         if not unreadable:
             groups[parameter] = has_adjusted
         if oxygen:
-            faults += _attribute_faults(file, members, _OXYGEN[oxygen[1]])
-        if (spelling := current_spelling(parameter)) != parameter:
-            faults.append(Finding("sensor-name", f"is an old name for {spelling}", parameter))
+            faults += attribute_faults(file, members, oxygen[1])
+        kind = None if unreadable else _definition_of(file, parameter)[0]
+        faults += parameter_faults(parameter, kind)
     unknown = [name for name in others if name not in known]
     return groups, faults + [
         Finding("unknown-variable", "is not in the format", n) for n in unknown
@@ -178,32 +159,6 @@ def _group_faults(file: NcFile, members: tuple[str, ...], oxygen: bool) -> Itera
                 file.fill(name)
             except FileError:
                 yield Finding("attribute", "has no _FillValue", name)
-
-
-def _attribute_faults(
-    file: NcFile, members: tuple[str, ...], value: dict[str, Any]
-) -> Iterator[Finding]:
-    grade = {
-        "long_name": f"Global quality flag of {members[0]} profile",
-        "conventions": "Argo reference table 2a",
-        "_FillValue": b" ",
-    }
-    error = {"long_name": _ERROR_NAME, "units": value["units"]} | _FORMATS
-    wanted: tuple[dict[str, Any], ...] = (
-        value | _FORMATS,
-        _FLAG,
-        grade,
-        value | _FORMATS,
-        _FLAG,
-        error,
-    )
-    for name, attributes in zip(members, wanted, strict=False):
-        found = file.attributes(name) if name in file else attributes
-        for key, right in attributes.items():
-            if key not in found:
-                yield Finding("attribute", f"has no {key}", name)
-            elif right is not _ANY and (isinstance(found[key], np.ndarray) or found[key] != right):
-                yield Finding("attribute", f"{key} is {found[key]}, not {right}", name)
 
 
 def padding(file: NcFile) -> Iterator[Finding]:

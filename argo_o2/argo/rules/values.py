@@ -91,7 +91,6 @@ _ADJUSTED = {mode: _Table(functools.partial(_adjusted_fault, mode), 4) for mode 
 def values_and_flags(b: BFile, groups: Groups) -> Iterator[Finding]:
     """Values are finite and listed, flags suit them, and grades follow from the flags."""
     file = b.file
-    yield from _not_finite(file, "PRES")
     for name in ("JULD_QC", "POSITION_QC"):
         yield from _invalid_flags(file, name)
     rows: dict[_Table, list[Row]] = defaultdict(list)
