@@ -294,6 +294,14 @@ def write_trajectory(path, wmo, created, columns):
         for name in names:
             flags = None if name == "PRES" else np.where(np.isnan(columns[name]), " ", "0")
             w.parameter(name, per, columns[name], flags)
+        for part, long_name, units in (
+            ("MAJOR", "Major axis", "meters"),
+            ("MINOR", "Minor axis", "meters"),
+            ("ANGLE", "Angle", "Degrees (from North when heading East)"),
+        ):
+            name = f"{long_name} of error ellipse from positioning system"
+            w.number(f"AXES_ERROR_ELLIPSE_{part}", "f4", per, None, name, units=units)
+        w.text("SATELLITE_NAME", per, None, "Satellite name from positioning system")
         w.number("CONFIG_MISSION_NUMBER", "i4", "N_CYCLE", 1, MISSION_NAME, conventions=MISSIONS)
         name = "Cycle number that corresponds to the current index"
         w.number("CYCLE_NUMBER_INDEX", "i4", "N_CYCLE", cycles, name, conventions=count)
