@@ -14,7 +14,7 @@ from support import ROOT, SAMPLE, opened
 
 # Each package may import only from the floors below its own.
 FLOORS = [
-    {"version", "errors", "juld", "chemistry", "drawing"},
+    {"version", "process", "errors", "juld", "chemistry", "drawing"},
     {"extras", "workers", "publishing", "text"},
     {"netcdf", "adjustment"},
     {"argo"},

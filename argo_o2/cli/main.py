@@ -9,6 +9,7 @@ from typing import NoReturn
 
 import click
 
+from argo_o2 import process
 from argo_o2.cli.adjust import adjust
 from argo_o2.cli.base import Group, debugging
 from argo_o2.cli.check import check
@@ -43,6 +44,7 @@ def _stop(number: int, _: FrameType | None) -> NoReturn:
 
 def run() -> None:
     """The program's entry point."""
+    process.claim()
     # The arrays are far too small for threads, and idle ones would compete with the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):

@@ -2,10 +2,11 @@
 
 import contextlib
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Self
 
-from argo_o2.netcdf.file import NcFile
+from argo_o2.netcdf.file import NcFile, Text
 from argo_o2.netcdf.opening import open_copy, require_netcdf
 from argo_o2.netcdf.rebuild import rebuild
 from argo_o2.publishing import discard, hold, publish, temporary_in
@@ -43,7 +44,7 @@ class Draft:
         self.file = file
         self._cleanup.callback(file.abandon)
 
-    def reshape(self, at_least: dict[str, int], texts: dict[str, str]) -> None:
+    def reshape(self, at_least: dict[str, int], texts: Mapping[str, Text]) -> None:
         """Grow dimensions and set global attributes. Only a fixed dimension needs a rebuild."""
         file = self.file
         sizes = {name: size for name, size in at_least.items() if size > file.sizes[name]}

@@ -1,7 +1,8 @@
 """A thin, strict layer over netCDF4: no masking, no scaling, no conversion of characters.
 
 Reads and writes go through `Variable._get` and `_put`, on which netCDF4's indexing is built.
-On Argo's small arrays, indexing costs several times as much as the read itself.
+On Argo's small arrays, indexing costs several times as much as the read itself. They are private,
+so indexing serves where they are missing.
 """
 
 import codecs
@@ -9,7 +10,7 @@ import contextlib
 import functools
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,11 +18,15 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
+from argo_o2 import process
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import FileError
 
 Array = NDArray[Any]
 
+Text = str | list[str] | None  # of a global attribute; None removes it
+
+_DIRECT = hasattr(netCDF4.Variable, "_get") and hasattr(netCDF4.Variable, "_put")
 _FILE_NAMES = "argo_o2_file_name"
 
 
@@ -36,15 +41,34 @@ def _file_name_codec(name: str) -> codecs.CodecInfo | None:
 
 
 codecs.register(_file_name_codec)
-# netCDF4 parses its own version number again for every variable, a quarter of opening a file.
-_library: Any = netCDF4._netCDF4  # type: ignore[attr-defined]
-if hasattr(_library, "Version"):
-    _library.Version = functools.cache(_library.Version)
+
+
+@functools.cache
+def _remember_versions() -> None:
+    """netCDF4 parses its own version again for every variable, a quarter of opening a file."""
+    library: Any = getattr(netCDF4, "_netCDF4", None)
+    if hasattr(library, "Version"):
+        library.Version = functools.cache(library.Version)
 
 
 def open_dataset(path: Path, mode: str, kind: type[Any] = netCDF4.Dataset, **options: Any) -> Any:
     """Open by the absolute path, which netCDF4 never takes for a URL."""
+    if process.is_ours():
+        _remember_versions()
     return kind(os.path.abspath(path), mode, encoding=_FILE_NAMES, keepweakref=True, **options)
+
+
+def stored_text(text: str | list[str]) -> bytes | list[bytes]:
+    """The bytes of an attribute that was read as Latin-1."""
+    return text.encode("latin-1") if isinstance(text, str) else [t.encode("latin-1") for t in text]
+
+
+def _indexed(variable: Any, start: Sequence[int], count: Sequence[int]) -> Any:
+    """A variable's public index for a slab, with all conversion turned off."""
+    variable.set_auto_maskandscale(False)
+    variable.set_auto_chartostring(False)
+    slices = tuple(slice(first, first + size) for first, size in zip(start, count, strict=True))
+    return slices if variable.ndim else ...
 
 
 class NcFile:
@@ -89,7 +113,8 @@ class NcFile:
             try:
                 self.dataset.close()
             except BaseException:
-                netCDF4.Dataset._isopen.__set__(self.dataset, 0)  # type: ignore[attr-defined]
+                with contextlib.suppress(AttributeError):
+                    netCDF4.Dataset._isopen.__set__(self.dataset, 0)  # type: ignore[attr-defined]
                 raise
 
     def abandon(self) -> None:
@@ -108,12 +133,18 @@ class NcFile:
         """A variable's attributes."""
         return dict(self._variables[name].__dict__)
 
-    def global_text(self, name: str) -> str | None:
-        """A global attribute, byte for byte as Latin-1."""
+    def global_texts(self, name: str) -> list[str]:
+        """A global attribute's strings, byte for byte as Latin-1. netCDF-4 may hold several."""
         try:
-            return str(self.dataset.getncattr(name, encoding="latin-1"))
+            value = self.dataset.getncattr(name, encoding="latin-1")
         except AttributeError:
-            return None
+            return []
+        return value if isinstance(value, list) else [str(value)]
+
+    def global_text(self, name: str) -> str | None:
+        """A global attribute as one text."""
+        texts = self.global_texts(name)
+        return "; ".join(texts) if texts else None
 
     def fill(self, name: str) -> Any:
         """The one value that means missing in a numeric variable."""
@@ -129,7 +160,10 @@ class NcFile:
         if 0 in count:
             return np.empty(count, self.types[name])
         try:
-            values: Array = self._variables[name]._get(list(start), list(count), [1] * len(count))
+            variable = self._variables[name]
+            if not _DIRECT:
+                return np.asarray(variable[_indexed(variable, start, count)])
+            values: Array = variable._get(list(start), list(count), [1] * len(count))
             return values
         except (OSError, RuntimeError, IndexError) as error:
             raise FileError(f"{self.name} is truncated or damaged: cannot read {name}") from error
@@ -171,12 +205,16 @@ class NcFile:
             value = np.frombuffer(value.encode("ascii").ljust(math.prod(count)), np.uint8)
         stored = value.view("S1") if variable.dtype.kind == "S" else value.astype(variable.dtype)
         start = [*index, *[0] * (len(count) - len(index))]
-        variable._put(
-            stored.reshape(count or [1]), start or [0], count or [1], [1] * len(start or [0])
-        )
+        if _DIRECT:
+            start, count = start or [0], count or [1]
+            variable._put(stored.reshape(count), start, count, [1] * len(start))
+        else:
+            variable[_indexed(variable, start, count)] = stored.reshape(count)
         self._arrays.pop(name, None)
 
-    def set_global_texts(self, texts: dict[str, str]) -> None:
+    def set_global_texts(self, texts: Mapping[str, Text]) -> None:
         """Set global attributes in one step, since each step may move all the data."""
-        self.dataset.setncatts({name: text.encode("latin-1") for name, text in texts.items()})
+        for name in [name for name, text in texts.items() if text is None]:
+            self.dataset.delncattr(name)
+        self.dataset.setncatts({n: stored_text(t) for n, t in texts.items() if t is not None})
         self.dataset.sync()  # netCDF4 keeps quiet if the move failed, but this then raises

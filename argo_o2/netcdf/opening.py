@@ -75,6 +75,7 @@ def _open(
     try:
         file = NcFile(name, open_dataset(path, mode, **options))
     except (OSError, RuntimeError, ValueError, AttributeError, MemoryError) as error:
+        _require_descriptor(name)
         raise FileError(damaged) from error
     try:
         claimed = file.data_bytes()
@@ -88,6 +89,14 @@ def _open(
         file.abandon()
         raise
     return file
+
+
+def _require_descriptor(name: str) -> None:
+    """HDF5 does not say why it could not open a file, so see whether any file can be opened."""
+    try:
+        os.close(os.open(os.devnull, os.O_RDONLY))
+    except OSError as error:
+        raise FileError(f"cannot open {name}: {error.strerror}; see ulimit -n") from error
 
 
 def _last_value(file: NcFile) -> bytes:

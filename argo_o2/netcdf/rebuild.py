@@ -1,5 +1,6 @@
 """Copy a netCDF file with longer dimensions, keeping all else as it is."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import netCDF4
 import numpy as np
 
 from argo_o2.errors import FileError
-from argo_o2.netcdf.file import NcFile, open_dataset
+from argo_o2.netcdf.file import NcFile, Text, open_dataset, stored_text
 
 
 class _Defining(netCDF4.Dataset):
@@ -20,7 +21,7 @@ class _Defining(netCDF4.Dataset):
         pass
 
 
-def rebuild(source: NcFile, path: Path, sizes: dict[str, int], texts: dict[str, str]) -> NcFile:
+def rebuild(source: NcFile, path: Path, sizes: dict[str, int], texts: Mapping[str, Text]) -> NcFile:
     """Write `source` to `path` with new dimension sizes and global attributes, and leave it open.
 
     What the longer dimensions add is filled.
@@ -28,10 +29,13 @@ def rebuild(source: NcFile, path: Path, sizes: dict[str, int], texts: dict[str, 
     old = source.dataset
     if old.groups or any(not isinstance(v.datatype, np.dtype) for v in old.variables.values()):
         raise FileError(f"{source.name} has groups or user-defined types, which cannot be copied")
-    new = open_dataset(path, "w", _Defining, format=old.data_model)
+    leave_define_mode = getattr(netCDF4.Dataset, "_enddef", None)
+    kind = _Defining if leave_define_mode else netCDF4.Dataset
+    new = open_dataset(path, "w", kind, format=old.data_model)
     try:
         _define(old, new, sizes, texts)
-        netCDF4.Dataset._enddef(new)  # type: ignore[attr-defined]
+        if leave_define_mode:
+            leave_define_mode(new)
         target = NcFile(source.name, new)
         target.resize(source.sizes | sizes)
         for name in source.dimensions:
@@ -49,12 +53,13 @@ def rebuild(source: NcFile, path: Path, sizes: dict[str, int], texts: dict[str, 
     return target
 
 
-def _define(old: Any, new: Any, sizes: dict[str, int], texts: dict[str, str]) -> None:
+def _define(old: Any, new: Any, sizes: dict[str, int], texts: Mapping[str, Text]) -> None:
     new.set_fill_off()
     for name, dimension in old.dimensions.items():
         size = None if dimension.isunlimited() else sizes.get(name, len(dimension))
         new.createDimension(name, size)
-    new.setncatts(_attributes(old) | {name: text.encode("latin-1") for name, text in texts.items()})
+    changed = {name: text and stored_text(text) for name, text in texts.items()}
+    new.setncatts({k: v for k, v in (_attributes(old) | changed).items() if v is not None})
     for name, variable in old.variables.items():
         storage = {}
         if old.data_model.startswith("NETCDF4"):
@@ -71,4 +76,4 @@ def _define(old: Any, new: Any, sizes: dict[str, int], texts: dict[str, str]) ->
 def _attributes(owner: Any) -> dict[str, Any]:
     """Attributes with text as its bytes, so that no encoding comes between."""
     values = {name: owner.getncattr(name, encoding="latin-1") for name in owner.ncattrs()}
-    return {k: v.encode("latin-1") if isinstance(v, str) else v for k, v in values.items()}
+    return {k: stored_text(v) if isinstance(v, str | list) else v for k, v in values.items()}
