@@ -1,5 +1,6 @@
 """Read a B-profile file: its parameters and modes, oxygen profiles and calibration records."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -85,14 +86,17 @@ class BFile:
         usual = self.stations[profile].index(parameter)
         return next((at for at in (usual, *range(len(names))) if not names[at]), None)
 
-    def newest_record(self, profile: int, parameter: str) -> tuple[int, Record] | None:
-        """The last slot that says anything of a parameter, and what it says."""
+    def records(self, profile: int, parameter: str) -> Iterator[tuple[int, Record]]:
+        """Each slot that says anything of a parameter, and what it says, from the newest back."""
         for slot in reversed(range(self.file.sizes["N_CALIB"])):
             if (column := self.column(profile, slot, parameter)) is not None:
                 record = Record(*[self.file.text(f, profile, slot, column) for f in RECORD_FIELDS])
                 if not record.is_empty:
-                    return slot, record
-        return None
+                    yield slot, record
+
+    def newest_record(self, profile: int, parameter: str) -> tuple[int, Record] | None:
+        """The first of `records`."""
+        return next(self.records(profile, parameter), None)
 
     def profile(self, index: int, parameter: str, optode_temperature: bool = False) -> Profile:
         """The levels of a profile at which the parameter has a raw value."""

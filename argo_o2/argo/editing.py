@@ -1,6 +1,5 @@
 """Everything that an adjustment changes in a B file."""
 
-import itertools
 import re
 from collections.abc import Sequence
 from datetime import datetime
@@ -8,17 +7,25 @@ from typing import Protocol
 
 import numpy as np
 
-from argo_o2.adjustment.flags import BAD, BLANK, MISSING, PROBABLY_BAD, grade, wants_flag_3
+from argo_o2.adjustment.flags import (
+    BAD,
+    BLANK,
+    MISSING,
+    PROBABLY_BAD,
+    UNCHECKED,
+    grade,
+    wants_flag_3,
+)
 from argo_o2.adjustment.profile import Adjusted
 from argo_o2.argo.bfile import MODES, RECORD_FIELDS, BFile, Record
+from argo_o2.argo.operators import operator_changes
 from argo_o2.errors import FileError
 from argo_o2.juld import to_stamp
 from argo_o2.netcdf.draft import Draft
-from argo_o2.netcdf.file import NcFile
+from argo_o2.netcdf.file import NcFile, Text
 from argo_o2.version import VERSION
 
 _STEPS = {"D": "ARSQ", "A": "ARCA"}
-_BAD_THROUGHOUT = "No adjustment: every level of this profile is bad or missing"
 
 
 class Asked(Protocol):
@@ -51,7 +58,11 @@ def apply_adjustment(
     slots = [_slot(before, result, request) for result, _ in results]
     record_index, old_slots = draft.file.sizes["N_HISTORY"], draft.file.sizes["N_CALIB"]
     sizes = {"N_CALIB": max(slots) + 1, "N_HISTORY": record_index + 1}
-    draft.reshape(sizes, _global_texts(draft.file, request, now) | attributes)
+    texts = {"history": _history(draft.file, request.parameter, now)}
+    signature = request.signature if request.mode == "D" else None
+    draft.reshape(
+        sizes, texts | operator_changes(draft.file, request.parameter, signature) | attributes
+    )
     b = before if draft.file is before.file else BFile(draft.file)
     for profile in range(len(b.stations)):
         for slot in range(old_slots, b.file.sizes["N_CALIB"]):
@@ -88,8 +99,9 @@ def _write_values(file: NcFile, result: Adjusted, reflag_raw: bool) -> None:
         stored[levels] = np.where(result.flags == BAD, file.fill(variable), values)
         file.write(variable, row, stored)
     if reflag_raw and not result.profile.in_mbar:
-        # A level without a value may have flag 0, and must not get a 3.
-        reflagged = raw_flags.copy()
+        # A level without a value may keep flag 0 or blank. The GDAC wants 9 for any other.
+        reflagged = np.where(np.isin(raw_flags, (UNCHECKED, BLANK)), raw_flags, np.uint8(MISSING))
+        reflagged[levels] = result.profile.raw_flags
         reflagged[levels[wants_flag_3(result.profile.raw_flags)]] = PROBABLY_BAD
         file.write(f"{name}_QC", row, reflagged)
 
@@ -107,8 +119,6 @@ def _write_record(b: BFile, result: Adjusted, slot: int, record: Record) -> None
     for at, name in enumerate(wanted):
         if name != names[at]:
             b.file.write("PARAMETER", (profile, slot, at), name)
-    if (result.flags == BAD).all():
-        record = Record("none", "none", _BAD_THROUGHOUT, record.date)
     for field, text in zip(RECORD_FIELDS, record, strict=True):
         b.file.write(field, (profile, slot, column), text)
 
@@ -150,26 +160,11 @@ def _write_history(b: BFile, index: int, request: Asked, stamp: str) -> None:
             file.write(name, (index,), np.full(file.shape(name)[1:], file.fill(name)))
 
 
-def _global_texts(file: NcFile, request: Asked, now: datetime) -> dict[str, str]:
-    history = file.global_text("history") or ""
-    entry = (
-        f"{now:%Y-%m-%dT%H:%M:%SZ} last update (argo-o2 {VERSION}: {request.parameter} adjusted)"
-    )
-    separator = re.search(r"(\n|; ?)(?=\d{4}-)", history)
-    joint = "" if not history.strip() else separator[0] if separator else "; "
-    texts = {"history": history + joint + entry}
-    if request.signature and request.mode == "D":
-        texts[operator_attribute(file, request.parameter)] = (
-            f"{request.parameter} | {request.signature}"
-        )
-    return texts
-
-
-def operator_attribute(file: NcFile, parameter: str) -> str:
-    """The attribute that names this parameter's operator, else the next free one."""
-    stem = "comment_dmqc_operator"
-    taken: list[str] = [name for name in file.dataset.ncattrs() if name.startswith(stem)]
-    for name in taken:
-        if (file.global_text(name) or "").partition("|")[0].strip() == parameter:
-            return name
-    return next(name for n in itertools.count(1) if (name := f"{stem}{n}") not in taken)
+def _history(file: NcFile, parameter: str, now: datetime) -> Text:
+    history = file.global_texts("history")
+    entry = f"{now:%Y-%m-%dT%H:%M:%SZ} last update (argo-o2 {VERSION}: {parameter} adjusted)"
+    if len(history) > 1:
+        return [*history, entry]
+    text = "".join(history)
+    separator = re.search(r"(\n|; ?)(?=\d{4}-)", text)
+    return text + ("" if not text.strip() else separator[0] if separator else "; ") + entry

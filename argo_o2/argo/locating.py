@@ -1,5 +1,6 @@
 """Find B files under paths, and the other files of their floats."""
 
+import copy
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -71,8 +72,8 @@ def float_directories(directory: Path) -> list[Path]:
 class Locator:
     """Finds a float's core, meta and trajectory files beside a B file or under `core_dir`."""
 
-    def __init__(self, core_dir: PathLike | None = None, also: Iterable[Path] = ()) -> None:
-        self._also = [place for directory in also for place in float_directories(directory)]
+    def __init__(self, core_dir: PathLike | None = None) -> None:
+        self._also: list[Path] = []
         self._core_dir = None if core_dir is None else Path(core_dir)
         self._metas: dict[tuple[Path, str], Meta | None] = {}
         if self._core_dir and not self._core_dir.is_dir():
@@ -96,6 +97,13 @@ class Locator:
                     children.remove(child)
             children.sort()
         return {wmo: list(directories) for wmo, directories in index.items()}
+
+    def also_in(self, directories: Iterable[Path]) -> "Locator":
+        """A locator that looks in these directories of profiles too."""
+        other = copy.copy(self)
+        other._also = [place for directory in directories for place in float_directories(directory)]
+        other._by_float = self._by_float if self._core_dir else {}
+        return other
 
     def _first(self, wmo: str, beside: list[Path], names: Iterable[str]) -> Path | None:
         directories = beside + self._also + (self._by_float.get(wmo, []) if self._core_dir else [])

@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from argo_o2.text.encoding import tidy
+
 WMO_PATTERN = r"[0-9]{5,8}"
 OXYGEN_PARAMETERS = ("DOXY", "DOXY_2", "DOXY_3", "DOXY_4")
 _B_NAME = re.compile(rf"B([RD])({WMO_PATTERN})_([0-9]{{3,}})(D?)\.nc")
@@ -28,6 +30,15 @@ def parse_b_name(name: str) -> ProfileId | None:
     """The profile that a B file's name stands for, or None if it is no such name."""
     match = _B_NAME.fullmatch(name)
     return ProfileId(match[2], int(match[3]), match[4] or "A") if match else None
+
+
+def parse_wmo(text: str) -> str:
+    """A float's number from a table's cell. Raises ValueError."""
+    # 3.90213E+06 is a spreadsheet's rounding of a float's number, and names another float.
+    wmo = re.sub(r"[.,]0+$", "", tidy(text))
+    if not re.fullmatch(WMO_PATTERN, wmo):
+        raise ValueError(f"{text!r} is not a WMO number written in full, without separators")
+    return wmo
 
 
 def floats_named(text: str) -> set[str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from argo_o2.adjustment.profile import FlagPolicy, Profile
 from argo_o2.argo.bfile import BFile
-from argo_o2.argo.editing import operator_attribute
+from argo_o2.argo.operators import operator_of
 from argo_o2.argo.rules import apply_rules
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.batch.request import Request
@@ -14,8 +14,13 @@ from argo_o2.netcdf.file import NcFile
 from argo_o2.netcdf.opening import open_whole
 
 
-def inherited_faults(draft: NcFile, name: str, original: Path, data: bytes) -> list[str]:
-    """Warnings for the draft's faults, all of which the input had. Any other raises FileError."""
+def inherited_faults(
+    draft: NcFile, name: str, original: Path, data: bytes, moved: str
+) -> list[str]:
+    """Warnings for the draft's faults, all of which the input had. Any other raises FileError.
+
+    `moved` is what `moved_along` says, which is then the likely cause.
+    """
     now = datetime.now(UTC)
     faults = apply_rules(draft, name, now)
     if not faults:
@@ -25,7 +30,8 @@ def inherited_faults(draft: NcFile, name: str, original: Path, data: bytes) -> l
     ours = [fault for fault in faults if not any(_covers(old, fault) for old in before)]
     if ours:
         more = f" (and {len(ours) - 1} more)" if len(ours) > 1 else ""
-        raise FileError(f"the output would break an Argo rule: {ours[0]}{more}")
+        cause = f"{moved}, for which they are not ready; so " if moved else ""
+        raise FileError(f"{cause}the output would break an Argo rule: {ours[0]}{more}")
     return [
         f"inherited from the input{', and the GDAC will reject it' * fault.is_error}: {fault}"
         for fault in faults
@@ -37,10 +43,8 @@ def _covers(old: Finding, new: Finding) -> bool:
     return same_place and old.message == new.message and set(new.levels) <= set(old.levels)
 
 
-def side_effects(b: BFile, profiles: list[Profile], request: Request) -> list[str]:
-    """What an adjustment of these profiles would say that the operator may not mean."""
-    warnings = []
-    # A parameter without a mode of its own follows DATA_MODE.
+def moved_along(b: BFile, profiles: list[Profile], request: Request) -> str:
+    """Says which other parameters would change mode, for want of one of their own, if any would."""
     moved = {
         name
         for index in (profile.index for profile in profiles)
@@ -48,15 +52,14 @@ def side_effects(b: BFile, profiles: list[Profile], request: Request) -> list[st
         for name, stated in zip(b.stations[index], b.stated_modes(index), strict=True)
         if stated == " " and f"{name}_ADJUSTED" in b.file and name != request.parameter
     }
-    if moved:
-        names = ", ".join(sorted(moved))
-        warnings.append(f"with no PARAMETER_DATA_MODE, {names} also go to mode {request.mode}")
-    if request.mode == "D" and not request.signature:
-        earlier = b.file.global_text(operator_attribute(b.file, request.parameter))
-        warnings += (
-            ["the file still names its earlier operator; give --operator"] if earlier else []
-        )
-    return warnings
+    names = ", ".join(sorted(moved))
+    return names and f"with no PARAMETER_DATA_MODE, {names} also go to mode {request.mode}"
+
+
+def stale_operator(b: BFile, request: Request) -> list[str]:
+    """A warning if new delayed-mode work would go under an earlier operator's name."""
+    stale = request.mode == "D" and not request.signature and operator_of(b.file, request.parameter)
+    return ["the file still names its earlier operator; give --operator"] if stale else []
 
 
 def idle_marks(profiles: list[Profile], policy: FlagPolicy) -> list[str]:

@@ -9,16 +9,18 @@ from typing import Any
 import numpy as np
 
 from argo_o2.adjustment.ctd import Ctd
+from argo_o2.adjustment.equation import TEXT_LIMIT
 from argo_o2.adjustment.flags import BAD
 from argo_o2.adjustment.profile import Adjusted, Profile, adjust_profile
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.bfile import BFile, Record
 from argo_o2.argo.core import read_ctd
 from argo_o2.argo.editing import apply_adjustment
+from argo_o2.argo.names import current_spelling
 from argo_o2.argo.provenance import ATTRIBUTE, Provenance
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.station import require_profile
-from argo_o2.batch.guard import idle_marks, inherited_faults, side_effects
+from argo_o2.batch.guard import idle_marks, inherited_faults, moved_along, stale_operator
 from argo_o2.batch.outputs import earlier_outputs, input_digest
 from argo_o2.batch.result import AdjustResult, Skipped, Status
 from argo_o2.batch.task import Task
@@ -26,9 +28,10 @@ from argo_o2.coefficients.source import implausible
 from argo_o2.errors import FileError, describe
 from argo_o2.juld import to_stamp, to_time
 from argo_o2.netcdf.draft import Draft
-from argo_o2.netcdf.opening import read_bytes
+from argo_o2.netcdf.opening import open_whole, read_bytes
 
 logger = logging.getLogger(__name__)
+_BAD_THROUGHOUT = "No adjustment: every level of this profile is bad or missing"
 
 
 def adjust_file(task: Task, scratch: Path | None) -> AdjustResult:
@@ -70,43 +73,59 @@ def _cause(error: Exception, task: Task, scratch: Path | None) -> str:
 
 
 def _adjust(task: Task, scratch: Path | None) -> AdjustResult:
-    data, core_data = read_bytes(task.input), read_bytes(task.core)
+    data = read_bytes(task.input)
+    core, core_data = _core(task, data)
     digest = input_digest(task, data, core_data)
     earlier = earlier_outputs(task, digest, len(data))
     output = next((path for path in earlier if earlier[path]), None)
     if output:
         result = outcome(task, "unchanged", output=output, reason="already up to date")
     else:
-        result = _write(task, scratch, data, core_data, digest)
+        result = _write(task, scratch, data, core, core_data, digest)
     if scratch is None:
         for stale in earlier.keys() - {result.output}:
             stale.unlink(missing_ok=True)
     return result
 
 
+def _core(task: Task, data: bytes) -> tuple[Path, bytes]:
+    """The core file and its bytes. A B file that is to be skipped needs none."""
+    try:
+        if isinstance(task.core, str):
+            raise FileError(task.core)
+        return task.core, read_bytes(task.core)
+    except FileError:
+        with open_whole(task.input, data) as file:
+            _profiles(BFile(file), task)
+        raise
+
+
 def _write(
-    task: Task, scratch: Path | None, data: bytes, core_data: bytes, digest: str
+    task: Task, scratch: Path | None, data: bytes, core: Path, core_data: bytes, digest: str
 ) -> AdjustResult:
     request = task.request
     warnings = list(task.entry.warnings)
     with Draft(scratch or task.directory, task.input.name, data) as draft:
         b = BFile(draft.file)
         profiles = _profiles(b, task)
-        ctd = read_ctd(task.core, task.profile, core_data)
+        ctd = read_ctd(core, task.profile, core_data)
         results = [_compute(profile, ctd, task, warnings) for profile in profiles]
         companions = [
             _compute(pressures, ctd, task, warnings).no_better_than(result)
             for result in results
             if (pressures := _partial_pressures(b, result.profile, task))
         ]
-        warnings += side_effects(b, profiles, request) + idle_marks(profiles, task.policy)
+        moved = moved_along(b, profiles, request)
+        warnings += (
+            [moved] * bool(moved) + stale_operator(b, request) + idle_marks(profiles, task.policy)
+        )
         now = datetime.now(UTC)
         provenance = Provenance(request.parameter, request.mode, to_stamp(now), digest)
         records = [(result, _record(result, task, now)) for result in results + companions]
         b = apply_adjustment(draft, b, records, request, now, {ATTRIBUTE: str(provenance)})
         draft.flush()
         name = task.profile.file_name(b.prefix)
-        warnings += inherited_faults(draft.file, name, task.input, data)
+        warnings += inherited_faults(draft.file, name, task.input, data, moved)
         if scratch is None:
             draft.publish(name)
     return outcome(
@@ -123,6 +142,11 @@ def _profiles(b: BFile, task: Task) -> list[Profile]:
     require_profile(b.file, task.profile)
     indices = b.profiles_with(parameter)
     if not indices:
+        for name in {name for names in b.stations for name in names}:
+            if current_spelling(name) == parameter:
+                raise FileError(
+                    f"it has the old name {name} for {parameter}, which the GDAC rejects"
+                )
         raise Skipped(f"no {parameter} in this file")
     require_structure(b.file, parameter)
     if task.request.mode == "A" and any(b.mode(index, parameter) == "D" for index in indices):
@@ -166,6 +190,14 @@ def _compute(profile: Profile, ctd: Ctd, task: Task, warnings: list[str]) -> Adj
 
 
 def _record(result: Adjusted, task: Task, now: datetime) -> Record:
+    if (result.flags == BAD).all():
+        comment = "; ".join(filter(None, (task.request.own_comment, _BAD_THROUGHOUT)))
+        return Record(
+            "none",
+            "none",
+            comment if len(comment) <= TEXT_LIMIT else task.request.own_comment,
+            to_stamp(now),
+        )
     equation = task.entry.equation
     text = equation.equation_text(result.profile.parameter)
     return Record(text, equation.coefficient_text(), task.entry.comment, to_stamp(now))

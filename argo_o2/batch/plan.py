@@ -41,8 +41,9 @@ class Plan:
         """For each float that has a task, how to find the files that belong to its outputs."""
         places: dict[str, set[Path]] = defaultdict(set)
         for task in (item for item in self.items if isinstance(item, Task)):
-            places[task.profile.wmo].update((task.core.parent, task.input.parent))
-        return {wmo: Locator(request.core_dir, sorted(its)) for wmo, its in places.items()}
+            places[task.profile.wmo].add(task.input.parent)
+        locator = Locator(request.core_dir)
+        return {wmo: locator.also_in(sorted(its)) for wmo, its in places.items()}
 
 
 def make_plan(paths: list[Path], request: Request) -> Plan:
@@ -147,15 +148,18 @@ class _Planner:
             choice.entries.append(entry)
             for path, profile in covered.items():
                 policy = request.policy.of_profile(*profile[1:])
-                try:
-                    core = self.locator.core(directory, profile)
-                    self.decided[path] = Task(
-                        path, profile, core, output, request, source, entry, policy
-                    )
-                except FileError as error:
-                    self.settle(path, "failed", error)
+                core = self._core(directory, profile)
+                self.decided[path] = Task(
+                    path, profile, core, output, request, source, entry, policy
+                )
         if choice.entries or len(self.refusals) == refused:
             self.plan.choices.append(choice)
+
+    def _core(self, directory: Path, profile: ProfileId) -> Path | str:
+        try:
+            return self.locator.core(directory, profile)
+        except FileError as error:
+            return str(error)
 
 
 def _by_entry(entries: Sequence[Entry], files: Files) -> list[tuple[Entry | None, Files]]:

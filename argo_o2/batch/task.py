@@ -29,7 +29,7 @@ class Task:
 
     input: Path
     profile: ProfileId
-    core: Path
+    core: Path | str  # or why there is none
     directory: Path  # of the output
     request: Request
     source: Source

@@ -66,6 +66,11 @@ def potential_density(
     return floats(gsw.pot_rho_t_exact(absolute, t, p, 0.0)) / 1000
 
 
+def potential_temperature(temp: Floats, psal: Floats, pres: Floats) -> Floats:
+    """Temperature of water raised from `pres` (dbar) to the surface, by TEOS-10."""
+    return floats(gsw.pt0_from_t(gsw.SR_from_SP(psal), temp, pres))
+
+
 def potential_temperature_eos80(temp: Floats, psal: Floats, pres: Floats) -> Floats:
     """Potential temperature at 0 dbar on IPTS-68: one Runge-Kutta step along the adiabat."""
     k1 = _lapse_rate(temp, psal, pres)

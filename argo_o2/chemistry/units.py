@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from argo_o2.chemistry.arrays import Floats, floats, warn_outside
 from argo_o2.chemistry.constants import ATMOSPHERE, UMOL_PER_MG, UMOL_PER_ML
-from argo_o2.chemistry.seawater import potential_density
+from argo_o2.chemistry.seawater import potential_density, potential_temperature
 from argo_o2.chemistry.solubility import (
     GARCIA_GORDON,
     Formula,
@@ -27,6 +27,7 @@ _SPELLINGS = {
 }
 UNITS = tuple(_SPELLINGS)
 _MOLAR_PER_UNIT = {"mL/L": UMOL_PER_ML, "mg/L": UMOL_PER_MG, "umol/L": 1.0}
+SATURATIONS = ("in-situ", "conventional")
 VAPOUR_TERMS = ("preset", "zero", "none")
 
 
@@ -53,6 +54,7 @@ def inputs_used(
     uncorrected: bool = False,
     vapour_term: str | None = None,
     formula: str = "garcia-gordon",
+    saturation: str = "in-situ",
 ) -> tuple[list[str], list[str]]:
     """The arguments of `convert` that a pair of UNITS needs, and the others that bear on it."""
     if uncorrected and source not in _MOLAR_PER_UNIT:
@@ -60,7 +62,10 @@ def inputs_used(
     others = set() if source == target else {source, target} - set(_MOLAR_PER_UNIT)
     if not others and not uncorrected:
         return [], []
-    optional = ["pres"] if others and others != {"mbar", "%"} else []
+    if saturation not in SATURATIONS:
+        raise ValueError(f"unknown saturation {saturation!r}: use {' or '.join(SATURATIONS)}")
+    cancels = others == {"mbar", "%"} and saturation == "in-situ"
+    optional = ["pres"] if others and not cancels else []
     optional += ["lon", "lat"] if "umol/kg" in others else []
     optional += ["air_pressure"] if "%" in others else []
     # Salinity cancels between conversions C and E, which is conversion D.
@@ -83,15 +88,18 @@ def convert(
     density: str = "teos-10",
     preset_salinity: ArrayLike | None = None,
     vapour_term: str | None = None,
+    saturation: str = "in-situ",
 ) -> Floats:
     """Convert oxygen between mL/L, mg/L, umol/L, umol/kg, mbar and % saturation.
 
     `temp` is in °C, `pres` in dbar, and `air_pressure`, the reference of saturation, in mbar.
     `preset_salinity` says that the values come from an optode set to that salinity and are not
-    yet corrected for `psal`. Raises ValueError if an input that the pair needs is missing.
+    yet corrected for `psal`. A "conventional" `saturation` is that of the water raised to the
+    surface, as ships report it. Raises ValueError if an input that the pair needs is missing.
     """
     source, target, fit = unit_named(from_unit), unit_named(to_unit), formula_named(formula)
-    needed, _ = inputs_used(source, target, preset_salinity is not None, vapour_term, formula)
+    uncorrected = preset_salinity is not None
+    needed, optional = inputs_used(source, target, uncorrected, vapour_term, formula, saturation)
     given = {"temp": temp, "psal": psal}
     if missing := [name for name in needed if given[name] is None]:
         raise ValueError(f"{source} to {target} needs {' and '.join(missing)}")
@@ -109,6 +117,9 @@ def convert(
         fit.warn_outside(t, s, air if unit == "%" else ATMOSPHERE)
         if unit == "mbar":
             return fit.molar_per_mbar(t, s, p)
+        if saturation == "conventional":
+            theta = potential_temperature(t, s, p)
+            return fit.solubility(theta, s) * fit.barometric_factor(theta, s, air) / 100
         at_surface = fit.solubility(t, s) * fit.barometric_factor(t, s, air)
         return at_surface / hydrostatic_factor(t, p) / 100
 
@@ -120,7 +131,7 @@ def convert(
         result = result * _salinity_correction(fit, t, s, floats(preset_salinity), term)
     if source == target:
         return result * 1.0
-    if "pres" in inputs_used(source, target)[1]:
+    if "pres" in optional:
         warn_outside(p, (-5, 12000), "pressure (dbar)", "the ocean")
     molar = result * molar_per(source)
     warn_outside(molar, (-10, 2000), "oxygen (µmol/L)", "natural waters")

@@ -73,7 +73,7 @@ def check(
             if as_json:
                 emit_json(result.to_dict())
             elif lines:
-                show("\n".join(f"{result.file}: {line}" for line in lines))
+                show(*(f"{result.file}: {line}" for line in lines))
             advance()
     if not quiet:
         say(

@@ -52,7 +52,7 @@ def _show(source: dict[str, Any]) -> None:
     entries = source["entries"]
     numbered = entries[0]["fit"] is not None
     columns = [*_ALWAYS, *(name for name in _IF_SET if any(entry[name] for entry in entries))]
-    emit(f"{source['file']}: {_KINDS[source['kind']]}\n")
+    emit(f"{source['file']}: {_KINDS[source['kind']]}", "")
     rows = [
         [
             f"{'*' if entry['chosen'] else ' '} {entry['wmo'] or 'any'}",

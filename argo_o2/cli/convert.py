@@ -44,6 +44,12 @@ Examples:
         "Solubility and salinity factor.",
         default="garcia-gordon",
     ),
+    choice(
+        "--saturation",
+        "in-situ|conventional",
+        "With the hydrostatic term, or as ships report it: of the water raised to the surface.",
+        default="in-situ",
+    ),
     choice("--density", "teos-10|eos-80", "Equation of state.", default="teos-10"),
     value(
         "--preset-salinity",

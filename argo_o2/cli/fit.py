@@ -96,10 +96,10 @@ def _run(method: str, as_json: bool, output: Path | None, **options: Any) -> Non
     if as_json:
         emit_json(record)
     else:
-        emit(f"Float {record['wmo']}: {record['description']}\n")
+        emit(f"Float {record['wmo']}: {record['description']}", "")
         _print_fits(record)
-        emit("\n* recommended. In brackets: the standard error.")
-        emit("\n".join(remarks(record)))
+        emit("", "* recommended. In brackets: the standard error.")
+        emit(*remarks(record))
     for text in record["warnings"]:
         say(f"warning: {text}")
     say(f"summary: {output}" if output else "no summary is written without -o FILE")
@@ -120,7 +120,7 @@ def _print_fits(record: dict[str, Any]) -> None:
     headings = ("fit", *(name.upper() for name in terms), "AICc", "residual\n(mbar)")
     print_table(headings, rows, results=True)
     if unphysical := [str(one["fit"]) for one in fits if not one["physical"]]:
-        emit(f"\nNot physical, so never recommended: fit {', '.join(unphysical)}.")
+        emit("", f"Not physical, so never recommended: fit {', '.join(unphysical)}.")
 
 
 def _estimate(one: dict[str, Any], name: str) -> str:

@@ -1,7 +1,6 @@
 """The ways to name inputs that several commands share."""
 
 import os
-import sys
 from pathlib import Path
 
 import click
@@ -9,6 +8,7 @@ import click
 from argo_o2.cli.base import switch, value
 from argo_o2.errors import UsageError
 
+_LONGEST_LIST = 128 * 2**20  # bytes, for over a million paths
 # Unchecked, so that one path that has gone fails alone.
 PATH = click.Path(path_type=Path, readable=False)
 FILE = click.Path(path_type=Path, dir_okay=False, exists=True, allow_dash=True)
@@ -33,7 +33,12 @@ def gather_paths(paths: tuple[Path, ...], files_from: Path | None, null: bool) -
         if null or not paths:
             raise UsageError("-0 needs --files-from" if null else "give a PATH, or --files-from")
         return list(paths)
-    data = sys.stdin.buffer.read() if str(files_from) == "-" else files_from.read_bytes()
+    with click.open_file(str(files_from), "rb") as file:
+        data = file.read(_LONGEST_LIST + 1)
+    if len(data) > _LONGEST_LIST:
+        raise UsageError(
+            f"--files-from {files_from} is over {_LONGEST_LIST >> 20} MB, too long for a list"
+        )
     if b"\0" in data and not null:
         raise UsageError(f"{files_from} has NUL characters: add -0, or save the list as UTF-8")
     names = data.split(b"\0") if null else data.removeprefix(b"\xef\xbb\xbf").splitlines()

@@ -13,8 +13,9 @@ from typing import Self
 from argo_o2.batch.plan import Plan
 from argo_o2.batch.request import Request
 from argo_o2.batch.result import AdjustResult
-from argo_o2.cli.terminal import emit, emit_json, print_table, say
+from argo_o2.cli.terminal import emit_json, emit_path, print_table, say
 from argo_o2.errors import UsageError, describe
+from argo_o2.text.encoding import printable
 from argo_o2.text.wording import plural
 
 _STATUSES = ("written", "unchanged", "skipped", "failed")
@@ -80,9 +81,9 @@ class Narrator:
 
     def _log(self, text: str) -> None:
         if self._log_file:
-            line = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {' '.join(text.splitlines())}\n"
+            line = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {printable(text)}\n"
             try:
-                self._log_file.write(line.encode("utf-8", "backslashreplace"))
+                self._log_file.write(line.encode())
             except OSError as error:
                 self._log_file, self.failed = None, True
                 say(f"error: the log file cannot be written: {error.strerror}")
@@ -128,7 +129,7 @@ class Narrator:
         if self._json:
             emit_json(result.to_dict())
         elif self._path_end and result.status == "written" and result.output:
-            emit(result.output, self._path_end)
+            emit_path(result.output, self._path_end)
 
     def tell_report(self, path: Path, error: Exception | None) -> None:
         """Tell of one float's report."""

@@ -8,7 +8,7 @@ import click
 from argo_o2.cli.base import section, switch, value
 from argo_o2.cli.inputs import CORE_DIR, DIRECTORY, JOBS, NEW_FILE
 from argo_o2.cli.settings import ConfiguredCommand
-from argo_o2.cli.terminal import emit
+from argo_o2.cli.terminal import emit_path
 from argo_o2.extras import require_extra
 
 
@@ -31,4 +31,4 @@ def report(float_dir: Path, **options: Any) -> None:
     require_extra("report")
     from argo_o2.report.page import write_report
 
-    emit(write_report(float_dir, **options))
+    emit_path(write_report(float_dir, **options))

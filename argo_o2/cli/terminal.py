@@ -3,29 +3,33 @@
 import contextlib
 import json
 import os
-import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+from argo_o2.text.encoding import printable
 
 
-def _printable(text: str) -> str:
-    return _CONTROL.sub("?", text).encode("utf-8", "backslashreplace").decode()
-
-
-def say(text: str) -> None:
+def say(*lines: str) -> None:
     """Tell a person something."""
-    print(_printable(text), file=sys.stderr, flush=True)
+    print("\n".join(map(printable, lines)), file=sys.stderr, flush=True)
 
 
-def emit(text: str | os.PathLike[str], end: bytes = b"\n") -> None:
-    """Print a result in one write, so that processes that share a pipe do not mix their lines."""
-    data = text.encode("utf-8", "surrogateescape") if isinstance(text, str) else os.fsencode(text)
-    sys.stdout.buffer.write(data + end)
+def _write(data: bytes) -> None:
+    """In one write, so that processes that share a pipe do not mix their lines."""
+    sys.stdout.buffer.write(data)
     sys.stdout.buffer.flush()
+
+
+def emit(*lines: str) -> None:
+    """Print results."""
+    _write("".join(f"{printable(line)}\n" for line in lines).encode())
+
+
+def emit_path(path: os.PathLike[str], end: bytes = b"\n") -> None:
+    """Print the path of a file that we wrote, byte for byte so that a pipeline can open it."""
+    _write(os.fsencode(path) + end)
 
 
 def emit_json(record: dict[str, Any]) -> None:
@@ -38,7 +42,7 @@ def print_table(
 ) -> None:
     """A ruled table on a terminal, and aligned text elsewhere. On stdout if it holds `results`."""
     stream = sys.stdout if results else sys.stderr
-    cells = [[_printable(cell) for cell in row] for row in rows]
+    cells = [[printable(cell) for cell in row] for row in rows]
     lines = [[heading.replace("\n", " ") for heading in headings], *cells]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     if not stream.isatty():

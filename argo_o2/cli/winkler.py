@@ -107,6 +107,6 @@ def _print(records: list[dict[str, Any]], notes: list[str], as_json: bool, **uni
         if as_json:
             emit_json(record)
         else:
-            emit("\n".join(f"{seven_digits(value)} {units[key]}" for key, value in record.items()))
+            emit(*(f"{seven_digits(value)} {units[key]}" for key, value in record.items()))
     for note in notes:
         say(note)

@@ -6,8 +6,8 @@ from pathlib import Path
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.bfile import BFile
 from argo_o2.argo.station import profile_id
+from argo_o2.coefficients.records import newest_equation
 from argo_o2.coefficients.source import Entry, Source
-from argo_o2.coefficients.terms import read_record
 from argo_o2.errors import CoefficientError
 from argo_o2.juld import to_juld
 from argo_o2.netcdf.opening import open_whole
@@ -26,15 +26,14 @@ def read_adjusted_file(path: Path, parameter: str) -> Source:
     with open_whole(path) as file:
         b, profile = BFile(file), profile_id(file)
         adjusted = [i for i in b.profiles_with(parameter) if b.mode(i, parameter) in "AD"]
-        newest = [found[1] for i in adjusted if (found := b.newest_record(i, parameter))]
-    records = [record for record in newest if record.has_numbers]
-    if not records:
-        raise CoefficientError(f"{path} records no adjustment of {parameter}; use another cycle")
-    try:
-        written, *others = (read_record(r.equation, r.coefficient) for r in records)
-        error, warnings = _error(records[0].comment)
-    except ValueError as cause:
-        raise CoefficientError(f"{path}: {cause}") from None
+        try:
+            found = {i: e for i in adjusted if (e := newest_equation(b, i, parameter))}
+            if not found:
+                raise ValueError(f"it records no adjustment of {parameter}; use another cycle")
+            error, warnings = _error(next(b.records(min(found), parameter))[1].comment)
+        except ValueError as cause:
+            raise CoefficientError(f"{path}: {cause}") from None
+    written, *others = found.values()
     if any(other.equation != written.equation for other in others):
         raise CoefficientError(f"{path}: its profiles record different adjustments of {parameter}")
     comment = f"Adjustment carried on from cycle {profile.cycle}"

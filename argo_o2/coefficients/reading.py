@@ -8,7 +8,7 @@ from typing import Any
 from argo_o2.argo.locating import PathLike
 from argo_o2.argo.names import floats_named
 from argo_o2.coefficients.adjusted_file import read_adjusted_file
-from argo_o2.coefficients.fleet import is_table, read_table
+from argo_o2.coefficients.fleet import is_table, read_table, refuse_other_tools
 from argo_o2.coefficients.sage import is_sage, read_sage
 from argo_o2.coefficients.source import Source
 from argo_o2.coefficients.summary import read_summary
@@ -38,6 +38,7 @@ def _read_text(data: bytes, name: str) -> Source:
     lines = list(read_lines(io.BytesIO(data), name))
     if not "".join(lines).strip():
         raise CoefficientError(f"{name} is empty")
+    refuse_other_tools(lines, name)
     if is_sage(lines) and not is_table(lines, by_float_or_cycles=True):
         source = read_sage(lines, name)
     elif is_table(lines):

@@ -17,7 +17,8 @@ _OTHER_ROW = re.compile(r'\s*"?(oxygen|nitrate|ph|chl\w*|cdom|bb\w*)\b', re.IGNO
 
 def is_sage(lines: list[str]) -> bool:
     """Whether some line is an Oxygen row with numbers, in a text that is not a summary."""
-    if any(re.search(r"slope\s*=", line, re.IGNORECASE) for line in lines):
+    text = "".join(lines).lower()
+    if "oxygen" not in text or re.search(r"slope[ \t]*=", text):
         return False
     return any((row := _ROW.match(line)) and re.match(r'[\s"]*[-+.\d]', row[2]) for line in lines)
 

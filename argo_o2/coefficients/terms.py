@@ -9,7 +9,6 @@ from argo_o2.adjustment.equation import COEFFICIENT_FIELDS, Equation
 from argo_o2.coefficients.forms import GAIN_NAMES, recognise
 from argo_o2.juld import to_juld
 from argo_o2.text.dates import parse_date
-from argo_o2.text.encoding import tidy
 from argo_o2.text.header import column_key
 from argo_o2.text.numbers import is_number, parse_number, rounding
 
@@ -95,14 +94,3 @@ def build_equation(terms: Iterable[tuple[str, str]], equation_text: str = "") ->
 def drift_percent(gain: float, gain_per_year: float) -> float:
     """DRIFT for which SLOPE*(1+DRIFT/100*y) equals gain + gain_per_year*y."""
     return float(f"{100 * gain_per_year / gain:.12g}")
-
-
-def read_record(equation_text: str, coefficient_text: str) -> Written:
-    """The equation of a calibration record in an Argo file. Raises ValueError."""
-    head, *parts = re.split(r"\b([A-Za-z]\w*)\s*=", tidy(coefficient_text))
-    if head.strip(" ,;"):
-        raise ValueError(f"the coefficients are not NAME=number: {coefficient_text!r}")
-    if equation_text.lower() in ("", "none"):
-        raise ValueError("the record states no equation")
-    terms = zip((n.upper() for n in parts[::2]), (v.strip(" ,;") for v in parts[1::2]), strict=True)
-    return build_equation(terms, tidy(equation_text))

@@ -11,9 +11,10 @@ from argo_o2.errors import UsageError
 from argo_o2.text import columns
 from argo_o2.text.calculation import Calculation, Values, calculate_once, constant, noting_ranges
 from argo_o2.text.header import column_key
+from argo_o2.text.numbers import parse_number
 from argo_o2.text.table import Table
 
-_METHOD = ("formula", "density", "preset_salinity", "vapour_term")
+_METHOD = ("formula", "density", "preset_salinity", "vapour_term", "saturation")
 
 
 class Conversion:
@@ -27,7 +28,7 @@ class Conversion:
         try:
             self.pair = units.unit_named(given["source"]), units.unit_named(given["target"])
             self.needed, self.optional = units.inputs_used(
-                *self.pair, uncorrected, given["vapour_term"], given["formula"]
+                *self.pair, uncorrected, given["vapour_term"], given["formula"], given["saturation"]
             )
         except ValueError as error:
             raise UsageError(str(error)) from None
@@ -49,7 +50,9 @@ class Conversion:
         inputs = {key: constant(key, text) for key, text in given.items()}
         with noting_ranges() as notes:
             results = calculate_once(self._formula, inputs | {"column": np.asarray(value)})
-        return results[self.name], notes + self._reference(given.get("air_pressure"))
+        return results[self.name], notes + self._reference(
+            given.get("air_pressure"), bool(inputs.get("pres"))
+        )
 
     def of_table(self, path: Path, stream: BinaryIO) -> list[str]:
         """Write a table with the results as one more column, and return notes for a person."""
@@ -63,15 +66,30 @@ class Conversion:
             at_surface = "pres" in usual and "pres" not in used and self.given["pres"] is None
             if at_surface and {"mbar", "%"} & set(self.pair):
                 _refuse_overlooked_pressure(work.table)
-            work.write(stream, [self.name], work.chunks(self._formula, ("lon", "lat")))
+            work.write(
+                stream, {self.name: self.pair[1]}, work.chunks(self._formula, ("lon", "lat"))
+            )
         assumption = ", with the pressure taken as 0 dbar" if at_surface else ""
         notes += [f"{self.name} from the columns {', '.join(used.values())}{assumption}"]
         notes += work.notes()
-        return notes + self._reference(used.get("air_pressure") or self.given["air_pressure"])
+        deep = "pres" in used or ("pres" in usual and parse_number(self.given["pres"] or "0") != 0)
+        return notes + self._reference(used.get("air_pressure") or self.given["air_pressure"], deep)
 
-    def _reference(self, air_pressure: str | None) -> list[str]:
+    def _reference(self, air_pressure: str | None, deep: bool) -> list[str]:
+        if "air_pressure" not in self.optional:
+            return []
         reference = f"{air_pressure} mbar of air" if air_pressure else "1 atm (1013.25 mbar)"
-        return [f"saturation is relative to {reference}"] * ("air_pressure" in self.optional)
+        notes = [f"saturation is relative to {reference}"]
+        if self.given["saturation"] == "conventional":
+            notes.append(
+                "it is conventional: at the potential temperature, with no hydrostatic term"
+            )
+        elif deep:
+            notes.append(
+                "it includes the hydrostatic term; for the value that ships report, "
+                "give --saturation conventional"
+            )
+        return notes
 
 
 def _refuse_overlooked_pressure(table: Table) -> None:

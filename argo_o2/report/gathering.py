@@ -11,9 +11,9 @@ from argo_o2.adjustment.flags import BAD, PROBABLY_BAD, Flags, Mask
 from argo_o2.adjustment.profile import DOXY_RANGE
 from argo_o2.argo.bfile import Record
 from argo_o2.argo.casts import SURFACE_LAYER, Cast, Station, read_station
-from argo_o2.argo.editing import operator_attribute
 from argo_o2.argo.locating import Locator
 from argo_o2.argo.names import ProfileId
+from argo_o2.argo.operators import operator_of
 from argo_o2.argo.whole_float import StationFiles, read_each
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.solubility import GARCIA_GORDON
@@ -91,8 +91,7 @@ def _of_file(files: StationFiles, parameter: str) -> Gathered:
 
 
 def _operator(file: NcFile, parameter: str) -> dict[str, str]:
-    name = operator_attribute(file, parameter)
-    fields = [part.strip() for part in (file.global_text(name) or "").split("|")]
+    fields = [part.strip() for part in (operator_of(file, parameter) or "").split("|")]
     return {"Delayed-mode operator": ", ".join(filter(None, fields[:0:-1]))} if fields[0] else {}
 
 

@@ -21,6 +21,7 @@ from argo_o2.juld import to_time
 from argo_o2.publishing import require_replaceable, write_whole
 from argo_o2.report import figures
 from argo_o2.report.gathering import Gathered, MergedProfile, gather
+from argo_o2.text.encoding import as_written
 from argo_o2.text.wording import spans
 from argo_o2.verification.recompute import NOTHING_ADJUSTED
 from argo_o2.verification.verdict import CheckResult
@@ -81,7 +82,7 @@ def _spans(cycles: Iterable[int]) -> str:
 
 def _facts(gathered: Gathered) -> dict[str, str]:
     stations = gathered.stations
-    facts = {label: text for label, text in gathered.facts.items() if text}
+    facts = {label: as_written(text) for label, text in gathered.facts.items() if text}
     facts["Cycles"] = f"{_spans(s.id.cycle for s in stations)} ({len(stations)} files)"
     if julds := [s.juld for s in stations if not math.isnan(s.juld)]:
         facts["Dates"] = f"{to_time(min(julds)):%Y-%m-%d} to {to_time(max(julds)):%Y-%m-%d}"
@@ -107,7 +108,7 @@ def _records(stations: list[MergedProfile]) -> list[dict[str, str]]:
             if record.has_numbers and station.mode != "R":
                 # MBARI records each profile's own date among the coefficients.
                 numbers = re.sub(r"JULD_PROF\s*=\s*[\d.]+;?\s*", "", record.coefficient)
-                key = (record.equation, numbers, record.comment)
+                key = tuple(map(as_written, (record.equation, numbers, record.comment)))
                 cycles.setdefault(key, []).append(station.id.cycle)
     names = ("equation", "coefficients", "comment")
     return [
@@ -184,7 +185,7 @@ def _findings(checks: list[CheckResult]) -> dict[str, Any]:
         for kind, rule, variable, text in found:
             kinds.setdefault((kind, rule, variable), (text, []))[1].append(check.file.name)
     rows = [
-        {"kind": key[0], "text": text, "files": list(dict.fromkeys(names))}
+        {"kind": key[0], "text": as_written(text), "files": list(dict.fromkeys(names))}
         for key, (text, names) in sorted(kinds.items(), key=lambda item: item[0][0])
     ]
     return {

@@ -13,6 +13,7 @@ import numpy as np
 
 from argo_o2.chemistry.arrays import Floats, RangeWarning
 from argo_o2.errors import UsageError
+from argo_o2.text.columns import Spellings
 from argo_o2.text.encoding import is_legacy
 from argo_o2.text.extending import Extender
 from argo_o2.text.header import Columns, column_key
@@ -66,7 +67,7 @@ class Calculation:
     def open(
         cls,
         path: Path,
-        usual: Columns,
+        usual: Mapping[str, Spellings],
         options: Mapping[str, str | None],
         optional: Sequence[str] = (),
         labels: Columns | None = None,
@@ -74,10 +75,12 @@ class Calculation:
         """Find each input of `usual`. `labels` are further columns that the caller will read."""
         given = {name: text for name in usual if (text := options.get(name)) is not None}
         constants = {name: constant(name, text) for name, text in given.items() if is_number(text)}
-        named = {name: (text,) for name, text in given.items() if name not in constants}
-        taken = {column_key(text) for (text,) in named.values()}
+        named = {name: text for name, text in given.items() if name not in constants}
+        taken = set(map(column_key, named.values()))
         columns = {
-            name: named.get(name) or [s for s in spellings if column_key(s) not in taken]
+            name: spellings.named(named[name])
+            if name in named
+            else spellings.without(lambda spelling: column_key(spelling) in taken)
             for name, spellings in usual.items()
             if name not in constants
         }
@@ -104,16 +107,19 @@ class Calculation:
                     raise self.table.error(rows[impossible.argmax()], name, IMPOSSIBLE)
             yield chunk, rows, results
 
-    def write(self, stream: BinaryIO, names: Sequence[str], chunks: Iterable[Chunk]) -> None:
-        """Write the table with the results as new columns: all of it, or on an error none."""
+    def write(self, stream: BinaryIO, names: Mapping[str, str], chunks: Iterable[Chunk]) -> None:
+        """Write the table with the results as new columns: all of it, or on an error none.
+
+        `names` gives each new column's unit, for a table that has a row of units.
+        """
         table = self.table
         for name in names:
             if column_key(name) in map(column_key, table.names):
                 raise UsageError(f"{table.name} already has a column {name!r}; rename one")
-        extender = Extender(table)
+        extender = Extender(table, names)
         with tempfile.SpooledTemporaryFile(2**22) as spool:
             texts = (extender.extended(rows, results) for rows, _, results in chunks)
-            for text in itertools.chain([extender.heading(names)], texts):
+            for text in itertools.chain([extender.heading()], texts):
                 self._legacy = self._legacy or is_legacy(text)
                 spool.write(text.encode("utf-8", "surrogateescape"))
             spool.seek(0)

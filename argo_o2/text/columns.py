@@ -1,11 +1,33 @@
 """The names under which tables usually hold each quantity."""
 
 import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 
-def _spellings(names: str, units: str = "") -> tuple[str, ...]:
+@dataclass(frozen=True)
+class Spellings:
+    """The names that a quantity's column may have, and the units that a row of units may state."""
+
+    names: tuple[str, ...]
+    units: tuple[str, ...] = ()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def named(self, name: str | None) -> "Spellings":
+        """The same quantity under the name that a person gave, if one was given."""
+        return replace(self, names=(name,)) if name else self
+
+    def without(self, unwanted: Callable[[str], bool]) -> "Spellings":
+        """The same quantity under fewer names."""
+        return replace(self, names=tuple(itertools.filterfalse(unwanted, self.names)))
+
+
+def _spellings(names: str, units: str = "") -> Spellings:
     """Each name, bare or followed by the unit that we take it in."""
-    return tuple(map("".join, itertools.product(names.split(), ["", *units.split()])))
+    pairs = itertools.product(names.split(), ["", *units.split()])
+    return Spellings(tuple(map("".join, pairs)), tuple(units.split()))
 
 
 _CELSIUS = "c degc celsius degreec degree_celsius its90"
@@ -53,7 +75,7 @@ _OXYGEN = {  # further names, and further spellings of the unit
 }
 
 
-def oxygen(unit: str) -> tuple[str, ...]:
+def oxygen(unit: str) -> Spellings:
     """Names of a column of oxygen in one of the chemistry's UNITS."""
     names, units = _OXYGEN.get(unit, ("", ""))
     return _spellings(f"doxy oxygen o2 do value {names}", f"{unit} {units}")

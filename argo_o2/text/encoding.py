@@ -12,6 +12,7 @@ from argo_o2.errors import TextError
 
 _LONGEST_LINE = 1 << 20
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_CONTROL = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -97,6 +98,20 @@ def _plain(character: str) -> str:
     if unicodedata.category(character) == "Zs" or "\uff01" <= character <= "\uff5e":
         return unicodedata.normalize("NFKC", character)
     return character
+
+
+def as_written(text: str) -> str:
+    """Text that was read byte for byte as Latin-1, as UTF-8 if that is what it is."""
+    try:
+        text = text.encode("latin-1").decode("utf-8")
+    except UnicodeError:
+        text = tidy(text)
+    return printable(text)
+
+
+def printable(text: str) -> str:
+    """One line that cannot steer a terminal, with ? for each control character."""
+    return _CONTROL.sub("?", text).encode("utf-8", "backslashreplace").decode()
 
 
 def to_ascii(text: str) -> tuple[str, bool]:

@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.text.numbers import seven_digits
@@ -13,25 +13,33 @@ from argo_o2.text.table import Row, Table
 class Extender:
     """Adds cells in a table's own dialect."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table: Table, units: Mapping[str, str]) -> None:
+        self._table, self._units = table, units
         self._mark = "," if table.marks == "," else "."
         # A table of one column shows no delimiter, so it gets the likely one.
         likely = ";" if self._mark == "," else ","
         self._joint = table.delimiter if len(table.names) > 1 else likely
 
-    def heading(self, names: Sequence[str]) -> str:
+    def heading(self) -> str:
         """The lines down to the header, with more column names."""
+        return self._table.preamble + self._with(self._table.header, self._units)
+
+    def _with(self, row: Row, texts: Iterable[str]) -> str:
         added = io.StringIO()
-        csv.writer(added, delimiter=self._joint, lineterminator="\n").writerow(names)
-        return self._table.preamble + self._padded(self._table.header) + added.getvalue()
+        csv.writer(added, delimiter=self._joint, lineterminator="\n").writerow(texts)
+        return self._padded(row) + added.getvalue()
+
+    def _without_data(self, row: Row) -> str:
+        units = self._table.units_row
+        is_units = units and units.line == row.line
+        return self._with(units, self._units.values()) if units and is_units else f"{row.text}\n"
 
     def extended(self, records: Sequence[Row], results: Mapping[str, Floats]) -> str:
         """The records' text, with results added to those that have cells."""
         columns = [list(map(self._cell, values.tolist())) for values in results.values()]
         added = map(self._joint.join, zip(*columns, strict=True))
         return "".join(
-            f"{self._padded(row)}{next(added)}\n" if row.cells else f"{row.text}\n"
+            f"{self._padded(row)}{next(added)}\n" if row.cells else self._without_data(row)
             for row in records
         )
 

@@ -1,6 +1,7 @@
 """Find a table's header line and delimiter by the names of its columns."""
 
 import csv
+import functools
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -23,6 +24,7 @@ class Header(NamedTuple):
     known: dict[str, list[int]]
 
 
+@functools.lru_cache(maxsize=4096)
 def column_key(name: str) -> str:
     """A column's name without what varies between writers: case, spaces and punctuation."""
     plain = re.sub("µ|\N{GREEK SMALL LETTER MU}|micro", "u", tidy(name).lower())

@@ -28,6 +28,11 @@ _FAILED = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # a spreadsheet's error
 _REMARKS = ("#", "%", "```", "END_DATA")
 
 
+def is_fill(text: str) -> bool:
+    """Whether a cell holds Argo's 99999 or WOCE's -999."""
+    return "99" in tidy(text) and is_number(text) and parse_number(text) in _NO_VALUE
+
+
 class Row(NamedTuple):
     """One record. A blank line or a remark has no cells."""
 
@@ -63,6 +68,9 @@ class Table:
         self.marks = self._find_marks(body)
         self._columns = columns
         self._lines = itertools.chain(body, lines)
+        first = "".join(body[:1]).rstrip("\n")
+        below = Row(self.header.line + 1, first, split_line(first, self.delimiter))
+        self.units_row = below if self._gives_our_units(below) else None
 
     def _known_cells(self, lines: list[str]) -> Iterator[str]:
         for line in lines:
@@ -118,12 +126,21 @@ class Table:
             yield self._vetted(row, width)
 
     def _vetted(self, row: Row, width: int) -> Row:
+        cells = row.cells
+        # Most rows are plain, and need no closer look.
+        if (
+            len(cells) == width
+            and cells[0][-1:].isdigit()
+            and "\n" not in row.text
+            and row.line > self.header.line + 1
+        ):
+            return row
         where = f"{self.name}, line {row.line}"
         if not "".join(row.cells).strip():
             return Row(row.line, row.text, [])
         if any(line.count(self.delimiter) >= width - 1 > 1 for line in self._inner_lines(row)):
             raise TextError(f"{where}: a lone quotation mark joins this row to the next ones")
-        if row.line == self.header.line + 1 and self._gives_our_units(row):
+        if self.units_row and row.line == self.units_row.line:
             return Row(row.line, row.text, [])
         if len(row.cells) != width:
             if row.text.startswith(_REMARKS):
@@ -146,18 +163,24 @@ class Table:
     def _gives_our_units(self, row: Row) -> bool:
         """Whether a row states, under each column that we read, the unit that we take it in."""
         stated = {column: column_key(self.text(row, column)) for column in self.index}
-        return any(stated.values()) and all(
-            column_key(self.label(column)) + unit in map(column_key, self._columns[column])
-            for column, unit in stated.items()
-        )
+        return any(stated.values()) and all(self._takes(*pair) for pair in stated.items())
+
+    def _takes(self, column: str, unit: str) -> bool:
+        spellings = self._columns[column]
+        if unit in map(column_key, getattr(spellings, "units", ())):
+            return True
+        return column_key(self.label(column)) + unit in map(column_key, spellings)
 
     def data(self) -> tuple[list[Row], list[str]]:
         """The rows with data, without those that are commented out, and a warning of those."""
-        rows = [row for row in self.rows() if row.cells]
-        remarked = [row for row in rows if row.text.startswith("#") and not _FAILED.match(row.text)]
-        lines = ", ".join(str(row.line) for row in remarked)
-        warnings = [f"rows that start with # are left out: line {lines}"] if remarked else []
-        return [row for row in rows if row not in remarked], warnings
+        rows, remarked = [], []
+        for row in self.rows():
+            if row.cells and row.text.startswith("#") and not _FAILED.match(row.text):
+                remarked.append(str(row.line))
+            elif row.cells:
+                rows.append(row)
+        warning = f"rows that start with # are left out: line {', '.join(remarked)}"
+        return rows, [warning] * bool(remarked)
 
     def text(self, row: Row, column: str) -> str:
         """A cell's text, empty if the row or the table lacks the column."""
@@ -173,13 +196,25 @@ class Table:
         """A cell through a parser that raises ValueError. None if it is empty, 99999 or -999."""
         text = self.text(row, column)
         try:
-            if not text or (is_number(text) and parse_number(text) in _NO_VALUE):
+            if not text or is_fill(text):
                 return None
             return parser(text)
         except ValueError as error:
             units = row.line == self.header.line + 1 and not any(map(is_number, row.cells))
             hint = "; if this row gives units, check them and remove it" if units else ""
             raise self.error(row, column, f"{error}{hint}") from None
+
+    def column(
+        self, rows: Sequence[Row], column: str, parser: Callable[[str], T]
+    ) -> list[T | None]:
+        """`parse` for many rows. Each distinct text is parsed once."""
+        if column not in self.index:
+            return [None] * len(rows)
+        at = self.index[column]
+        texts = [row.cells[at] if at < len(row.cells) else "" for row in rows]
+        first = dict(zip(reversed(texts), reversed(rows), strict=True))
+        parsed = {text: self.parse(first[text], column, parser) for text in dict.fromkeys(texts)}
+        return [parsed[text] for text in texts]
 
     def number(self, text: str) -> float:
         """A parser for numbers that knows this table's decimal mark."""

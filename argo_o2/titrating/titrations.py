@@ -70,7 +70,7 @@ def volumes(
         return _work_once(formula, given)
     with noting_ranges() as notes, Calculation.open(table, columns.WEIGHING, given) as work:
         if stream:
-            work.write(stream, ["volume", "volume_20"], work.chunks(formula))
+            work.write(stream, {"volume": "cm3", "volume_20": "cm3"}, work.chunks(formula))
         rows = [] if stream else _json_rows(work.chunks(formula))
     return Worked(rows, work.notes() + notes)
 
@@ -96,7 +96,7 @@ def titrations(
     """Work up a table and its duplicates. With a stream, the table is written there."""
     labels = columns.CAST | columns.SAMPLE_IN_CAST
     if by:
-        labels = {f"by {name}": (name,) for name in by.split(",")}
+        labels = {f"by {name}": columns.Spellings((name,)) for name in by.split(",")}
     with (
         noting_ranges() as ranges,
         Calculation.open(path, columns.TITRATION, given, ["standard_temp"], labels) as work,
@@ -111,7 +111,7 @@ def titrations(
             [oxygen for _, _, results in chunks for oxygen in results["doxy"]],
         )
         if stream:
-            work.write(stream, ["doxy_ml_l", "doxy"], chunks)
+            work.write(stream, {"doxy_ml_l": "mL/L", "doxy": "umol/kg"}, chunks)
     notes = work.notes()
     if "standard_temp" not in table.index and given["standard_temp"] is None:
         notes.insert(0, "There is no standard_temp, so the standard is taken to be at 20 C.")

@@ -13,7 +13,8 @@ from argo_o2.argo.rules import require_structure
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.argo.whole_float import StationFiles
 from argo_o2.chemistry.arrays import Floats
-from argo_o2.coefficients.terms import Written, read_record
+from argo_o2.coefficients.records import newest_equation
+from argo_o2.coefficients.terms import Written
 from argo_o2.errors import FileError
 
 TOLERANCE = 0.01  # µmol/kg
@@ -26,11 +27,8 @@ def recorded_equation(files: StationFiles, index: int, parameter: str) -> Writte
 
     Raises FileError or ValueError.
     """
-    newest = files.b.newest_record(index, parameter)
-    if newest is None or not newest[1].has_numbers:
-        return None
-    written = read_record(newest[1].equation, newest[1].coefficient)
-    if written.equation.drifts and written.equation.launch_juld is None:
+    written = newest_equation(files.b, index, parameter)
+    if written and written.equation.drifts and written.equation.launch_juld is None:
         if not (meta := files.meta):
             raise FileError(
                 f"no launch date in the record, and no {files.id.wmo}_meta.nc (see --core-dir)"
@@ -78,6 +76,8 @@ def _verify_profile(
     b = files.b
     require_structure(b.file, parameter)
     variable = f"{parameter}_ADJUSTED"
+    if np.isnan(b.file.numbers(variable)[index]).all():
+        return
     written = recorded_equation(files, index, parameter)
     profile = b.profile(index, parameter, bool(written and written.equation.optode_temperature))
     stored = b.file.numbers(variable)[index, profile.levels]

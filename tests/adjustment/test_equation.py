@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from argo_o2.adjustment.equation import Equation
-from argo_o2.coefficients.terms import read_record
+from argo_o2.coefficients.records import read_record
 
 Y = "(profile_date_juld-launch_date_juld)"
 BITTIG = f"PPOX_DOXY_ADJUSTED=(SLOPE*(1+DRIFT/100*{Y}/365)+INCLINE_T*TEMP)*(PPOX_DOXY+OFFSET)"

@@ -101,9 +101,7 @@ def test_published_values_are_verified(real):
     ]
     others = {r.file.name: r.not_verified_reason for r in argo_o2.check(paths) if not r.verified}
     assert others == {"BR6990662_029.nc": "no adjusted oxygen"}
-    assert (
-        "launch date" in argo_o2.check(real / "published/BD6901004_041.nc")[0].not_verified_reason
-    )
+    assert argo_o2.check(real / "published/BD6901004_041.nc")[0].verified
 
 
 def test_the_example_coefficient_files(real):
@@ -153,3 +151,13 @@ def test_the_sample_has_the_structure_of_a_real_float(real, ours, theirs):
             }
 
     assert structure(SAMPLE / ours) == structure(real / "gdac/coriolis/3902131" / theirs)
+
+
+def test_the_samples_trajectory_has_the_variables_of_a_real_one(real):
+    with (
+        opened(SAMPLE / "9900001_BRtraj.nc") as ours,
+        opened(real / "gdac/coriolis/3902131/3902131_BRtraj.nc") as theirs,
+    ):
+        assert {
+            name for name in theirs.variables.keys() - ours.variables.keys() if "DOXY" not in name
+        } == set()

@@ -16,6 +16,7 @@ from support import (
     assert_rest_unchanged,
     attribute,
     cli,
+    core_of,
     failure,
     files_under,
     make_station,
@@ -119,7 +120,7 @@ def test_a_file_without_parameter_modes_or_parameter_names():
 def test_other_parameters_are_not_dragged_into_delayed_mode():
     path = make_station(lambda station, core, bio: bio.update(DOXY_2=bio["DOXY"]))
     rewrite(path, without=["PARAMETER_DATA_MODE"])
-    assert "would break an Argo rule" in failure(path)
+    assert re.match("with no PARAMETER_DATA_MODE.*would break an Argo rule", failure(path))
 
 
 def test_the_operator_takes_the_next_free_place_or_their_own():
@@ -209,3 +210,48 @@ def test_a_mistake_of_our_own_never_reaches_a_final_name(monkeypatch):
     monkeypatch.setattr(editing, "grade", lambda flags: "F")
     assert "[profile-grade]" in failure(make_station())
     assert files_under("adjusted") == []
+
+
+def test_an_operator_never_takes_the_primary_contacts_place():
+    output = adjusted(make_station(), operator="Name")
+    assert [attribute(output, f"comment_dmqc_operator{n}") for n in (1, 2)] == [
+        None,
+        "DOXY | | Name",
+    ]
+
+
+@pytest.mark.parametrize("comment", ["sensor failed", "x" * 230])
+def test_the_operators_comment_stands_where_all_is_bad(comment):
+    output = adjusted(make_station(), flag=["5=4"], comment=comment)
+    assert record(output, "EQUATION") == "none" and record(output, "COMMENT").startswith(comment)
+
+
+@pytest.mark.parametrize("unlimited", ["N_HISTORY", None])
+def test_an_array_of_strings_stays_one(unlimited):
+    with opened(path := make_station(flavour="NETCDF4", unlimited=unlimited), "a") as file:
+        file.setncattr_string("history", ["créé", "updated"])
+        file.setncattr_string("notes", ["é", "b"])
+    output = adjusted(path)
+    *kept, ours = attribute(output, "history")
+    assert (kept, attribute(output, "notes")) == (["créé", "updated"], ["é", "b"])
+    assert "argo-o2" in ours
+
+
+def test_reflagging_gives_a_missing_value_flag_9():
+    put(path := make_station(), "DOXY", (0, slice(3, 6)), 99999)
+    put(path, "DOXY_QC", (0, slice(2, 6)), "1341")
+    (result,) = argo_o2.adjust(path, slope=1.05, reflag_raw=True)
+    assert (text(result.output, "DOXY_QC", (0, slice(2, 6))), result.warnings) == ("3999", ())
+
+
+def test_a_second_optode_under_its_old_name_fails():
+    put(path := make_station(), "STATION_PARAMETERS", (0, 1), "DOXY2")
+    assert "old name DOXY2" in failure(path, parameter="DOXY_2")
+
+
+def test_a_file_that_is_to_be_skipped_needs_no_core_file():
+    delayed = adjusted(path := make_station())
+    core_of(path).unlink()
+    assert argo_o2.adjust(path, slope=1.05, parameter="DOXY_2", output="b")[0].status == "skipped"
+    assert argo_o2.adjust(delayed, slope=1.05, mode="A", output="b")[0].status == "skipped"
+    assert "no core file" in failure(path, output="b")

@@ -250,3 +250,17 @@ def test_the_coriolis_convention_is_recognised_where_the_record_omits_it():
 
 def test_workers_give_the_same_results_in_the_same_order():
     assert argo_o2.check(SAMPLE, jobs=2) == argo_o2.check(SAMPLE, jobs=1)
+
+
+def test_a_file_that_is_bad_throughout_needs_no_launch_date():
+    path = adjusted(make_station(), flag=["5=4"])
+    for profile in (0, 1):
+        put(
+            path,
+            EQUATION,
+            (profile, 0, 2),
+            "PPOX_ADJUSTED=PPOX*SLOPE*(1+DRIFT/100.*(profile_date_juld-launch_date_juld)/365.)",
+        )
+        put(path, COEFFICIENT, (profile, 0, 2), "SLOPE=1.03, DRIFT=2.2")
+    (result,) = argo_o2.check(path)
+    assert (result.verified, result.values_checked) == (True, 0)

@@ -11,7 +11,18 @@ import pytest
 
 import argo_o2
 from argo_o2.workers import worker_count
-from support import PROGRAM, SAMPLE, cli, files_under, make_station, read, record, records, spawn
+from support import (
+    PROGRAM,
+    SAMPLE,
+    cli,
+    files_under,
+    make_station,
+    put,
+    read,
+    record,
+    records,
+    spawn,
+)
 
 B_FILES = sorted(SAMPLE.rglob("BR*.nc"))
 
@@ -202,3 +213,16 @@ def test_a_missing_extra_says_how_to_install_it(arguments, extra, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     result = cli(*arguments)
     assert (result.exit_code, f"argo-o2[{extra}]" in result.stderr, os.listdir()) == (2, True, [])
+
+
+def test_control_characters_reach_neither_a_pipe_nor_the_log():
+    path = make_station(directory="in\x1b[2J\nfake")
+    put(path, "PLATFORM_NUMBER", 0, "\x1b[31m\x07")
+    checked, adjusting = cli("check", "."), cli("adjust", ".", "--slope", 1, "--log-file", "log")
+    for told in (checked.stdout, adjusting.stderr, Path("log").read_text()):
+        assert "in?[2J?fake" in told and not re.search(r"[\x00-\x09\x0b-\x1f]", told)
+
+
+def test_an_endless_list_of_files_is_refused():
+    result = cli("check", "--files-from", "/dev/zero", "-0")
+    assert (result.exit_code, "over 128 MB" in result.stderr) == (2, True)

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import gsw
 import pytest
 from pytest import approx
 
@@ -137,3 +138,24 @@ def test_tables_that_could_be_misread_are_refused(table, message):
     result = cli(*TO_MBAR, "--table", "-", input=table)
     assert result.exit_code and not result.stdout
     assert message in result.stderr
+
+
+EXCHANGE = """BOTTLE,20260101SYNTHETIC
+CTDPRS,CTDTMP,CTDSAL,CTDOXY,OXYGEN
+DBAR,ITS-90,PSS-78,UMOL/KG,UMOL/KG
+3000,2.5,34.8,200,200
+END_DATA
+"""
+
+
+@pytest.mark.parametrize("column", ["OXYGEN", "CTDOXY"])
+def test_saturation_as_ships_report_it(column):
+    command = ("convert", "--table", "-", "--from", "umol/kg", "--to", "%", "--column", column)
+    default = cli(*command, input=EXCHANGE)
+    assert "includes the hydrostatic term" in default.stderr
+    _, _, units, row, end = cli(
+        *command, "--saturation", "conventional", input=EXCHANGE
+    ).stdout.splitlines()
+    theta = gsw.pt0_from_t(gsw.SR_from_SP(34.8), 2.5, 3000)
+    assert float(row.split(",")[-1]) == approx(20000 / gsw.O2sol_SP_pt(34.8, theta), rel=3e-4)
+    assert (units, end) == ("DBAR,ITS-90,PSS-78,UMOL/KG,UMOL/KG,%", "END_DATA")

@@ -174,6 +174,7 @@ def test_bottles_in_a_strong_gradient_are_left_out(gradient, left_out):
     assert record["fits"][0]["slope"] == 1.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["air", "woa", "bottles"])
 def test_intervals_cover_the_truth_and_no_drift_is_invented(world, method):
     found = []
@@ -347,3 +348,49 @@ def test_a_real_float_without_water_samples_agrees_with_its_data_centre(real):
 def test_a_real_float_with_mixed_samples_is_refused(real):
     with pytest.raises(argo_o2.FitError, match=r"1100.*zero salinity"):
         argo_o2.fit_air(real / "gdac/meds/4902481", air_pressure=1012)
+
+
+def slope_of(directory, **options):
+    options = options or {"air_pressure": 1013.25}
+    return fit_number(argo_o2.fit_air(directory, **options), 0)["slope"]
+
+
+def test_trajectory_values_flagged_4_are_not_used(float_dir):
+    path = float_dir / "9900001_BRtraj.nc"
+    first_three = (
+        np.flatnonzero(read(path, "MEASUREMENT_CODE") == 711).reshape(-1, 4)[:, :3].ravel()
+    )
+    put(path, "PPOX_DOXY", first_three, 170)
+    put(path, "PPOX_DOXY_QC", first_three, "4" * len(first_three))
+    assert slope_of(float_dir) == approx(1.06 * 1.006, abs=0.002)
+
+
+@pytest.mark.parametrize("code", [699, 799])
+def test_every_code_for_air(float_dir, code):
+    path = float_dir / "9900001_BRtraj.nc"
+    put(path, "MEASUREMENT_CODE", np.flatnonzero(read(path, "MEASUREMENT_CODE") == 711), code)
+    assert slope_of(float_dir) == approx(1.06 * 1.006, abs=0.002)
+
+
+def test_the_optodes_height_counts(world):
+    directory = in_air(
+        world,
+        replace(TRUTH, drift=0, incline_t=0, carry_over=0),
+        np.random.default_rng(1),
+        "era5",
+        0.03,
+    )
+    low, high = (slope_of(directory, reanalysis=world / "era5", optode_height=h) for h in (0.02, 2))
+    juld, (lon, lat) = TRUTH.juld(np.arange(1, 37)), TRUTH.position(18)
+    drier = ocean.vapour(*ocean.water(juld, 0.0)[:2]).mean() - ocean.vapour(13, 0)
+    share = np.log(2 / 0.02) / np.log(2 / 1e-4)
+    assert high / low - 1 == approx(
+        drier * share / (grid_files.pressure(juld, lon, lat).mean() - 17), rel=0.1
+    )
+
+
+def test_the_aicc_of_a_few_points(float_dir):
+    record = argo_o2.fit_air(float_dir, air_pressure=1013.25, cycles="1-6")
+    fit, n, k = fit_number(record, 0), record["points"], 2
+    squares = fit["residual_mbar"] ** 2 * (n - 1)
+    assert fit["aicc"] == approx(n * np.log(squares / n) + 2 * k * n / (n - k - 1), abs=0.01)

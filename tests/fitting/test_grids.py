@@ -145,3 +145,12 @@ def test_the_real_atlas_in_the_open_sea_and_at_a_coast(real):
             assert atlas.surface_mean(NEW_YEAR, *place) == approx(right, abs=1e-4)
         with pytest.raises(LeftOut):
             atlas.surface_mean(NEW_YEAR, 10, 22.5)
+
+
+def test_era5s_preliminary_data_stand_in_for_its_final_data():
+    axes = {"time": ([0, 24], {"units": "hours since 2023-01-01"}), "expver": ([1, 5], {})}
+    axes |= {"latitude": ([31, 30], {}), "longitude": ([10, 11], {})}
+    values = np.ma.masked_all((2, 2, 2, 2))
+    values[0, 0], values[1, 1] = 100000, 102000
+    grid_files.write(GRIDS / "a.nc", axes, {"msl": (values, "Pa")})
+    assert pressure_at(NEW_YEAR + 0.25, 10.5, 30.5) == approx(1005)

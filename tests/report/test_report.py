@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pytest
 from pytest import approx
 
 import argo_o2
@@ -9,7 +10,7 @@ from argo_o2.argo.locating import Locator
 from argo_o2.report import figures
 from argo_o2.report.gathering import gather
 from fleet import make_fleet
-from support import SAMPLE, cli, put
+from support import SAMPLE, cli, make_station, put
 
 
 def test_adjust_writes_a_self_contained_page_in_which_text_stays_text():
@@ -64,6 +65,7 @@ def test_flagged_values_do_not_enter_the_saturation(float_dir):
     assert max(s.saturation[1] for s in gather(outputs, Locator(SAMPLE), "DOXY").stations) < 103
 
 
+@pytest.mark.slow
 def test_400_cycles_fit_in_5_mb(tmp_path):
     make_fleet(SAMPLE, tmp_path / "dac", 400, cycles=400)
     for path in Path("dac").rglob("B*.nc"):
@@ -72,3 +74,10 @@ def test_400_cycles_fit_in_5_mb(tmp_path):
     page = argo_o2.write_report("adjusted", core_dir="dac")
     assert "400 of 400" in page.read_text()
     assert page.stat().st_size < 5e6
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
+def test_names_show_as_they_were_written(encoding):
+    name = np.frombuffer("Équipe Océan".encode(encoding).ljust(64), "S1")
+    put(make_station(), "PI_NAME", 0, name)
+    assert "Équipe Océan" in argo_o2.write_report("in").read_text("utf-8")

@@ -1,0 +1,63 @@
+"""The calibration records of Argo files, in each data centre's way of writing them."""
+
+import itertools
+import re
+
+from argo_o2.argo.bfile import BFile
+from argo_o2.coefficients.terms import Written, build_equation
+from argo_o2.text.encoding import tidy
+from argo_o2.text.numbers import is_number, parse_number
+
+_DEVIATION = re.compile(r"\b\w+\s+standard\s+deviation\s*=\s*[^\s,;]+", re.IGNORECASE)
+# Words that follow a plain gain, as long as they do no arithmetic.
+_GAIN_AND_PROSE = re.compile(
+    r"(DOXY\w*_ADJUSTED\s*=\s*(?:DOXY\w*\s*\*\s*G|G\s*\*\s*DOXY\w*))[\s,;.(]+"
+    r"(?!.*\b(?:plus|minus|times|offset|drift)\b)(?:[a-z][^=*+^]*)?",
+    re.IGNORECASE,
+)
+
+
+def newest_equation(b: BFile, profile: int, parameter: str) -> Written | None:
+    """What a profile's newest record computes, or None if it has no numbers. Raises ValueError."""
+    records = [record for _, record in itertools.islice(b.records(profile, parameter), 2)]
+    if not records or not records[0].has_numbers:
+        return None
+    equation, coefficients = records[0][:2]
+    # LOCODOX puts its pressure term in the slot before, and calls the coefficient C there.
+    if records[1:] and re.search(r"\bDOXY1\b(?!\s*=)", equation) and not _defines_doxy1(equation):
+        step, its_terms = (re.sub(r"\bC\b", "DO_COR_PRES", text) for text in records[1][:2])
+        if _defines_doxy1(step):
+            equation, coefficients = f"{step}; {equation}", f"{its_terms}, {coefficients}"
+    return read_record(equation, coefficients)
+
+
+def _defines_doxy1(equation: str) -> bool:
+    return bool(re.search(r"\bDOXY1\s*=", equation))
+
+
+def read_record(equation_text: str, coefficient_text: str) -> Written:
+    """The equation of one record. Raises ValueError."""
+    equation, coefficients = tidy(equation_text).strip(), _DEVIATION.sub("", tidy(coefficient_text))
+    if plain := _GAIN_AND_PROSE.fullmatch(equation):
+        equation = plain[1]
+    if is_number(bare := coefficients.strip(" ,;")) and re.search(r"\bG\b", equation):
+        coefficients = f"G={bare}"
+    head, *parts = re.split(r"\b([A-Za-z]\w*)\s*=", coefficients)
+    if head.strip(" ,;"):
+        raise ValueError(f"the coefficients are not NAME=number: {coefficient_text!r}")
+    if equation.lower() in ("", "none"):
+        raise ValueError("the record states no equation")
+    terms = [(n.upper(), v.strip(" ,;")) for n, v in zip(parts[::2], parts[1::2], strict=True)]
+    if {"A"} <= {name for name, _ in terms} <= {"A", "B"}:
+        return _csiro(equation, terms)
+    return build_equation(terms, equation)
+
+
+def _csiro(equation: str, terms: list[tuple[str, str]]) -> Written:
+    """A*PSAT+B. Saturation is proportional to partial pressure, so with no B that is a gain."""
+    if any(parse_number(text) for name, text in terms if name == "B"):
+        raise ValueError("B is not 0, and an offset in saturation is not a form that we compute")
+    if "B" in dict(terms):
+        equation = re.sub(r"\bB\b", "0", equation)
+    equation = re.sub(r"\bA\b", "G", re.sub(r"\bPSAT", "PPOX", equation))
+    return build_equation([("G", text) for name, text in terms if name == "A"], equation)
