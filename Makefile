@@ -22,7 +22,7 @@ benchmark: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[report,fit]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[report,fit,review]'
 	touch $@
 
 .venv/installed-dev: .venv/installed

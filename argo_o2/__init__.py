@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from argo_o2.fitting.methods import fit_bottles as fit_bottles
     from argo_o2.fitting.methods import fit_woa as fit_woa
     from argo_o2.report.page import write_report as write_report
+    from argo_o2.screening.run import screen as screen
     from argo_o2.verification.verdict import CheckResult as CheckResult
 
 __version__ = VERSION
@@ -63,8 +64,10 @@ _EXPORTS = {
     "coefficients.reading": "read_coefficients",
     "fitting.methods": "fit_air fit_bottles fit_woa",
     "report.page": "write_report",
+    "screening.run": "screen",
     "verification.verdict": "CheckResult",
 }
+_EXTRAS = {"fitting": "fit", "report": "report", "reviewing": "review"}
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = ["ArgoO2Error", "CoefficientError", "FileError", "FitError", "TextError", "UsageError"]
 __all__ += list(_HOMES)
@@ -73,7 +76,7 @@ __all__ += list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'argo_o2' has no attribute {name!r}")
-    if extra := {"fitting.methods": "fit", "report.page": "report"}.get(_HOMES[name]):
+    if extra := _EXTRAS.get(_HOMES[name].partition(".")[0]):
         try:
             require_extra(extra)
         except UsageError:

@@ -5,7 +5,11 @@ import sys
 
 from argo_o2.errors import UsageError
 
-_MODULES = {"report": ("matplotlib", "jinja2"), "fit": ("scipy", "matplotlib")}
+_MODULES = {
+    "report": ("matplotlib", "jinja2"),
+    "review": ("bokeh", "jinja2"),
+    "fit": ("scipy", "matplotlib"),
+}
 
 
 def require_extra(extra: str) -> None:

@@ -54,13 +54,13 @@ class Float:
         return self.slope * (1 + self.drift / 100 * years) + self.incline_t * temp
 
 
-def measure(spec, cycle, direction, rng):
+def measure(spec, cycle, direction, rng, depths=DEPTHS):
     """One station, and its core and B parameters as `argo_format.write_profiles` takes them."""
     rising = direction == "A"
     juld = spec.juld(cycle) if rising else spec.launch + 0.1
     lon, lat = spec.position(cycle)
-    pres = np.full((1 + rising, len(DEPTHS) if rising else np.sum(DEPTHS <= 1000)), np.nan)
-    pres[0] = np.round(DEPTHS[: pres.shape[1]] + rng.uniform(-0.4, 0.4, pres.shape[1]), 1)
+    pres = np.full((1 + rising, len(depths) if rising else np.sum(depths <= 1000)), np.nan)
+    pres[0] = np.round(depths[: pres.shape[1]] + rng.uniform(-0.4, 0.4, pres.shape[1]), 1)
     pres[1:, : len(NEAR_SURFACE)] = NEAR_SURFACE
     temp, psal, _ = ocean.water(juld, pres)
     doxy = ocean.true_doxy(juld, pres, lon, lat) / spec.gain(juld, temp)
@@ -97,6 +97,8 @@ def spoil(cycle, core, bio):
     doxy_flags[0, -1] = "4"
     if cycle == 4:
         doxy[0, 20], doxy_flags[0, 20] = 48213.5, "4"
+    if cycle == 10:
+        doxy[0, [30, 31, 33]] += 85, 140, 60  # a burst, which the real-time tests let through
     if cycle == 6:
         doxy[0, 30:32], doxy_flags[0, 30:32] = np.nan, "9"
     if cycle == 8:

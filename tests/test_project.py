@@ -18,9 +18,9 @@ FLOORS = [
     {"extras", "workers", "publishing", "text"},
     {"netcdf", "adjustment"},
     {"argo"},
-    {"coefficients"},
+    {"coefficients", "flagging"},
     {"verification"},
-    {"batch", "checking", "report", "fitting", "converting", "titrating"},
+    {"batch", "checking", "screening", "reviewing", "report", "fitting", "converting", "titrating"},
     {"cli"},
 ]
 PACKAGE = ROOT / "argo_o2"

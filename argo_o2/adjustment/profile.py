@@ -1,12 +1,14 @@
 """Adjust and flag one oxygen profile."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from argo_o2.adjustment.causes import Cause, Causes, worst
 from argo_o2.adjustment.ctd import Ctd, Levels, Water, match
 from argo_o2.adjustment.equation import Equation
-from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD, PROBABLY_GOOD, Flags
+from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD, PROBABLY_GOOD, Flags, Mask
 from argo_o2.adjustment.selection import Mark
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.chemistry.arrays import Floats
@@ -37,6 +39,18 @@ class Profile:
         """Whether the values are partial pressures already."""
         return self.parameter.startswith("PPOX")
 
+    def in_range(self, values: Floats) -> Mask:
+        """Which values lie within Argo's range for this parameter."""
+        low, high = PPOX_RANGE if self.in_mbar else DOXY_RANGE
+        return (values >= low) & (values <= high)
+
+    def marked(self, marks: Iterable[Mark]) -> Flags:
+        """The worst flag that any of these marks gives each level. Flags sort from 1 to 4."""
+        flags = np.full(len(self.raw), GOOD, np.uint8)
+        for mark in marks:
+            flags[mark.covers(self.pres, self.index) & (flags < mark.flag)] = mark.flag
+        return flags
+
     def water(self, ctd: Ctd) -> Water:
         """The water at these levels, with the optode's temperature where that was read."""
         water = match(ctd, self.index, self.levels, self.pres)
@@ -63,11 +77,6 @@ class FlagPolicy:
     reset: bool = False
     marks: tuple[Mark, ...] = ()
 
-    def of_profile(self, cycle: int, direction: str) -> "FlagPolicy":
-        """This policy with only the marks that are on one profile."""
-        marks = tuple(mark for mark in self.marks if mark.holds(cycle, direction))
-        return self if marks == self.marks else replace(self, marks=marks)
-
 
 @dataclass(frozen=True)
 class Adjusted:
@@ -77,22 +86,29 @@ class Adjusted:
     values: Floats
     errors: Floats
     flags: Flags
+    causes: Causes
     gain: Floats
 
-    def no_better_than(self, other: "Adjusted") -> "Adjusted":
-        """This result, with the other's flag wherever that is worse at the same level."""
-        _, mine, theirs = np.intersect1d(
-            self.profile.levels, other.profile.levels, return_indices=True
-        )
-        flags = self.flags.copy()
-        flags[mine] = np.maximum(flags[mine], other.flags[theirs])
-        return _blanked(replace(self, flags=flags))
+    def flags_at(self, levels: Levels) -> Flags:
+        """The flags at some levels along N_LEVELS, with 1 where this profile has no value."""
+        _, mine, theirs = np.intersect1d(self.profile.levels, levels, return_indices=True)
+        flags = np.full(len(levels), GOOD, np.uint8)
+        flags[theirs] = self.flags[mine]
+        return flags
 
 
 def adjust_profile(
-    profile: Profile, water: Water, equation: Equation, error: Uncertainty, policy: FlagPolicy
+    profile: Profile,
+    water: Water,
+    equation: Equation,
+    error: Uncertainty,
+    policy: FlagPolicy,
+    at_best: Flags | None = None,
 ) -> Adjusted:
     """Take raw values to partial pressure, adjust them, take them back, and flag them."""
+    given = flags_by_cause(profile, water, policy)
+    if at_best is not None:
+        given[Cause.OPERATOR] = np.maximum(given[Cause.OPERATOR], at_best)
     # Flagged CTD values can be anything. What they make of the result is caught by the flags.
     with np.errstate(all="ignore"):
         per_mbar = profile.per_mbar(water, equation)
@@ -100,29 +116,29 @@ def adjust_profile(
         values = ppox * per_mbar
         errors = error.mbar(ppox, profile.juld) * per_mbar
         gain = equation.gain(profile.juld, water.temp)
-    flags = _flags(profile, water, values, errors, policy)
-    return _blanked(Adjusted(profile, values, errors, flags, gain))
+    # Missing pressure, temperature or salinity gives NaN, which fails these comparisons.
+    possible = profile.in_range(values) & (errors >= 0) & (errors < np.finfo("f4").max)
+    flag_impossible(given, water, ~possible)
+    flags, causes = worst(given)
+    values[flags == BAD] = errors[flags == BAD] = np.nan
+    return Adjusted(profile, values, errors, flags, causes, gain)
 
 
-def _flags(
-    profile: Profile, water: Water, values: Floats, errors: Floats, policy: FlagPolicy
-) -> Flags:
-    """The worst flag that any condition gives. Flags 1 to 4 sort from best to worst."""
-    flags = np.full(len(values), policy.base, dtype=np.uint8)
-    flags[water.bad_psal] = max(policy.base, policy.bad_salinity)
+def flags_by_cause(profile: Profile, water: Water, policy: FlagPolicy) -> Flags:
+    """For each cause, the flag that it gives each level before anything is computed."""
+    given = np.full((len(Cause), len(profile.raw)), GOOD, np.uint8)
+    given[Cause.RAW_FLAG, profile.raw_flags == BAD] = BAD
+    given[Cause.PRESSURE_OR_TEMPERATURE, water.bad_pres | water.bad_temp] = BAD
+    given[Cause.SALINITY, water.bad_psal] = policy.bad_salinity
     if profile.expert_flags is not None and not policy.reset:
         kept = (profile.expert_flags >= PROBABLY_GOOD) & (profile.expert_flags <= BAD)
-        flags[kept] = np.maximum(flags, profile.expert_flags)[kept]
-    for mark in policy.marks:
-        flags[mark.covers(profile.pres) & (flags < mark.flag)] = mark.flag
-    low, high = PPOX_RANGE if profile.in_mbar else DOXY_RANGE
-    # Missing pressure, temperature or salinity gives NaN, which fails these comparisons.
-    possible = (values >= low) & (values <= high) & (errors >= 0) & (errors < np.finfo("f4").max)
-    flags[~possible | (profile.raw_flags == BAD) | water.bad_pres | water.bad_temp] = BAD
-    return flags
+        given[Cause.EARLIER_DELAYED_MODE, kept] = profile.expert_flags[kept]
+    given[Cause.OPERATOR] = np.maximum(profile.marked(policy.marks), policy.base)
+    return given
 
 
-def _blanked(result: Adjusted) -> Adjusted:
-    bad = result.flags == BAD
-    values, errors = np.where(bad, np.nan, result.values), np.where(bad, np.nan, result.errors)
-    return Adjusted(result.profile, values, errors, result.flags, result.gain)
+def flag_impossible(given: Flags, water: Water, impossible: Mask) -> None:
+    """Give flag 4 to the levels without a possible result, for want of a CTD or for their range."""
+    no_ctd = np.isnan(water.pres + water.temp + water.psal)
+    given[Cause.NO_CTD, impossible & no_ctd] = BAD
+    given[Cause.RANGE, impossible & ~no_ctd] = BAD

@@ -1,14 +1,18 @@
-"""Cycles and pressures as an operator names them in --cycles and --flag."""
+"""Cycles and pressures as an operator names them in --cycles, --flag and flag tables."""
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from argo_o2.adjustment.flags import Mask
+from argo_o2.adjustment.flags import BAD, Mask
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import UsageError
+
+# dbar. Files hold 32-bit numbers, in which 498.2 is 498.20001, and no float resolves under 0.01.
+PRESSURE_SLACK = 0.004
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,11 @@ class CycleRange:
 
     def __str__(self) -> str:
         last = "" if self.last is None else self.last
-        return f"{self.first}{self.direction}" if last == self.first else f"{self.first}-{last}"
+        return (
+            f"{self.first}{self.direction}"
+            if last == self.first
+            else f"{self.first}-{last}{self.direction}"
+        )
 
 
 def parse_cycles(text: str | None) -> tuple[CycleRange, ...]:
@@ -53,14 +61,45 @@ class Mark:
     top: float
     bottom: float
     flag: int
+    profile: int | None = None  # along N_PROF
+    raw: bool = False  # whether the raw flag becomes 4 too
+    # These two decide no flag, so they are no part of a mark's identity or of a file's digest.
+    reason: str = field(default="", compare=False, repr=False)
+    line: int | None = field(default=None, compare=False, repr=False)  # in its flag table
+
+    @property
+    def condemns(self) -> bool:
+        """Whether it flags its cycles 4 as a whole."""
+        unbounded = (self.top, self.bottom, self.profile) == (-math.inf, math.inf, None)
+        return unbounded and self.flag == BAD
 
     def holds(self, cycle: int, direction: str) -> bool:
         """Whether the mark is on a profile."""
         return any(cycles.holds(cycle, direction) for cycles in self.cycles)
 
-    def covers(self, pres: Floats) -> Mask:
-        """The marked levels. Files hold float32, in which 50.1 is a little less than 50.1."""
-        return ~((pres < np.float32(self.top)) | (pres > np.float32(self.bottom)))
+    def covers(self, pres: Floats, profile: int) -> Mask:
+        """The marked levels of a profile. One without a pressure is in no range but the whole."""
+        if self.profile not in (None, profile):
+            return np.zeros(len(pres), bool)
+        if (self.top, self.bottom) == (-math.inf, math.inf):
+            return np.ones(len(pres), bool)
+        return (pres >= self.top - PRESSURE_SLACK) & (pres <= self.bottom + PRESSURE_SLACK)
+
+
+class Marks:
+    """A float's marks, arranged so that those of one cycle are found at once."""
+
+    def __init__(self, marks: Iterable[Mark] = ()) -> None:
+        self._by_cycle: dict[int | None, list[Mark]] = {}
+        for mark in marks:
+            first, *others = mark.cycles
+            single = not others and first.last == first.first
+            self._by_cycle.setdefault(first.first if single else None, []).append(mark)
+
+    def on(self, cycle: int, direction: str) -> tuple[Mark, ...]:
+        """The marks on one station."""
+        candidates = self._by_cycle.get(cycle, []) + self._by_cycle.get(None, [])
+        return tuple(mark for mark in candidates if mark.holds(cycle, direction))
 
 
 def parse_mark(text: str) -> Mark:

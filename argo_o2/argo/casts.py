@@ -9,12 +9,10 @@ import numpy as np
 
 from argo_o2.adjustment.ctd import Water
 from argo_o2.adjustment.flags import BAD, Flags, Mask
-from argo_o2.adjustment.profile import DOXY_RANGE, Profile
+from argo_o2.adjustment.profile import Profile
 from argo_o2.argo.bfile import BFile, Record
 from argo_o2.argo.locating import Locator
-from argo_o2.argo.names import ProfileId, parse_b_name
-from argo_o2.argo.rules import require_structure
-from argo_o2.argo.station import require_profile
+from argo_o2.argo.names import ProfileId
 from argo_o2.argo.whole_float import StationFiles, read_each
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.units import doxy_per_mbar
@@ -32,13 +30,12 @@ class Cast:
     mode: str
     adjusted: Floats
     flags: Flags  # adjusted, or raw in mode R
-    record: Record | None
+    records: list[Record]  # from the newest back
 
     @property
     def possible(self) -> Mask:
         """The levels whose raw value is in range, and is not flagged bad."""
-        raw = self.profile.raw
-        possible: Mask = (raw >= DOXY_RANGE[0]) & (raw <= DOXY_RANGE[1])
+        possible = self.profile.in_range(self.profile.raw)
         possible &= self.profile.raw_flags != BAD
         return possible
 
@@ -74,29 +71,23 @@ class Unreadable:
     cause: str
 
 
-def read_station(files: StationFiles, parameter: str = "DOXY", with_ctd: bool = True) -> Station:
+def read_station(files: StationFiles, parameter: str = "DOXY") -> Station:
     """The oxygen of an open file. Raises FileError, but not for want of a core file."""
-    b = files.b
-    require_profile(files.file, parse_b_name(files.path.name) or files.id)
-    if not (indices := b.profiles_with(parameter)):
-        return Station(files.path, files.id, [])
-    require_structure(files.file, parameter)
-    ctd, no_ctd = None, "the core file was not read"
+    profiles, no_ctd = files.profiles(parameter), None
     try:
-        ctd = files.ctd if with_ctd else None
+        waters = [profile.water(files.ctd) for profile in profiles]
     except FileError as error:
-        no_ctd = str(error)
-    profiles = [b.profile(index, parameter) for index in indices]
-    casts = [_cast(b, p, p.water(ctd) if ctd else Water.unknown(p.pres)) for p in profiles]
-    return Station(files.path, files.id, casts, None if ctd else no_ctd)
+        waters, no_ctd = [Water.unknown(profile.pres) for profile in profiles], str(error)
+    casts = [_cast(files.b, *pair) for pair in zip(profiles, waters, strict=True)]
+    return Station(files.path, files.id, casts, no_ctd)
 
 
 def _cast(b: BFile, profile: Profile, water: Water) -> Cast:
     name, at = profile.parameter, (profile.index, profile.levels)
-    mode, newest = b.mode(profile.index, name), b.newest_record(profile.index, name)
+    mode, records = b.mode(profile.index, name), b.records(profile.index, name)
     flags = profile.raw_flags if mode == "R" else b.file.array(f"{name}_ADJUSTED_QC")[at]
     adjusted = b.file.numbers(f"{name}_ADJUSTED")[at]
-    return Cast(profile, water, mode, adjusted, flags, newest[1] if newest else None)
+    return Cast(profile, water, mode, adjusted, flags, [record for _, record in records])
 
 
 def read_stations(

@@ -105,8 +105,15 @@ class Locator:
         other._by_float = self._by_float if self._core_dir else {}
         return other
 
+    def directories(self, directory: Path, wmo: str) -> list[Path]:
+        """Everywhere that the float whose profiles are in `directory` may have files."""
+        return self._and_elsewhere(float_directories(directory), wmo)
+
+    def _and_elsewhere(self, beside: list[Path], wmo: str) -> list[Path]:
+        return beside + self._also + (self._by_float.get(wmo, []) if self._core_dir else [])
+
     def _first(self, wmo: str, beside: list[Path], names: Iterable[str]) -> Path | None:
-        directories = beside + self._also + (self._by_float.get(wmo, []) if self._core_dir else [])
+        directories = self._and_elsewhere(beside, wmo)
         for name in names:
             for directory in directories:
                 if os.path.lexists(path := os.path.join(directory, name)):
@@ -139,6 +146,24 @@ class Locator:
         return self._metas[directory, wmo]
 
 
+def is_superseded(path: Path) -> bool:
+    """Whether this is a BR file with the BD file of the same profile beside it."""
+    delayed = os.path.join(os.path.dirname(path), f"BD{path.name[2:]}")
+    return path.name.startswith("BR") and os.path.lexists(delayed)
+
+
+def by_float(files: Iterable[Path]) -> tuple[dict[str, list[Path]], list[Path]]:
+    """Each float's B files in order of time, without superseded ones, and the other paths."""
+    floats: dict[str, list[tuple[tuple[int, bool], Path]]] = {}
+    others = []
+    for path in files:
+        if not (profile := parse_b_name(path.name)):
+            others.append(path)
+        elif not is_superseded(path):
+            floats.setdefault(profile.wmo, []).append((profile.order, path))
+    return {wmo: [path for _, path in sorted(floats[wmo])] for wmo in sorted(floats)}, others
+
+
 def find_float(directory: Path) -> tuple[str, list[Path]]:
     """The one float in a directory, and its B files in order of time, without superseded ones."""
     if not directory.is_dir():
@@ -158,5 +183,5 @@ def find_float(directory: Path) -> tuple[str, list[Path]]:
     if len(floats) != 1:
         held = f"floats {', '.join(sorted(floats))}" if floats else "no Argo float"
         raise UsageError(f"{directory} holds {held}; name the directory of one float")
-    order = sorted(files, key=lambda profile: (profile.cycle, profile.direction == "A"))
+    order = sorted(files, key=lambda profile: profile.order)
     return floats.pop(), [files[profile] for profile in order]

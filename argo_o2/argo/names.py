@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from argo_o2.errors import UsageError
 from argo_o2.text.encoding import tidy
 
 WMO_PATTERN = r"[0-9]{5,8}"
@@ -16,6 +17,11 @@ class ProfileId(NamedTuple):
     wmo: str
     cycle: int
     direction: str  # A or D
+
+    @property
+    def order(self) -> tuple[int, bool]:
+        """What sorts a float's profiles by time: a cycle's descent comes before its ascent."""
+        return self.cycle, self.direction == "A"
 
     def file_name(self, prefix: str) -> str:
         """The name of the "BR", "BD", "R" or "D" file."""
@@ -44,6 +50,13 @@ def parse_wmo(text: str) -> str:
 def floats_named(text: str) -> set[str]:
     """The numbers in a title or a file's name that look like a float's."""
     return set(re.findall(r"(?<![0-9])(?<![0-9]\.)[1-9][0-9]{6}(?!\.?[0-9])", text))
+
+
+def oxygen_parameter(text: str) -> str:
+    """The optode that --parameter names. Raises UsageError."""
+    if text.upper() not in OXYGEN_PARAMETERS:
+        raise UsageError(f"--parameter is one of {', '.join(OXYGEN_PARAMETERS)}, not {text!r}")
+    return text.upper()
 
 
 def current_spelling(parameter: str) -> str:

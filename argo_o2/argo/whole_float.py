@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import TypeVar
 
 from argo_o2.adjustment.ctd import Ctd
+from argo_o2.adjustment.profile import Profile
 from argo_o2.argo.bfile import BFile
 from argo_o2.argo.core import read_ctd
 from argo_o2.argo.locating import Locator, require_listed
 from argo_o2.argo.meta import Meta
-from argo_o2.argo.names import ProfileId
-from argo_o2.argo.station import profile_id, require_type
+from argo_o2.argo.names import ProfileId, parse_b_name
+from argo_o2.argo.rules import require_structure
+from argo_o2.argo.station import profile_id, require_profile, require_type
 from argo_o2.errors import describe
 from argo_o2.netcdf.file import NcFile
 from argo_o2.netcdf.opening import open_whole
@@ -45,6 +47,17 @@ class StationFiles:
     def id(self) -> ProfileId:
         """The float, cycle and direction that the B file holds."""
         return profile_id(self.file)
+
+    def listing(self, parameter: str) -> list[int]:
+        """The profiles that list a parameter, in a file that is what its name says."""
+        require_profile(self.file, parse_b_name(self.path.name) or self.id)
+        if indices := self.b.profiles_with(parameter):
+            require_structure(self.file, parameter)
+        return indices
+
+    def profiles(self, parameter: str) -> list[Profile]:
+        """Their raw values."""
+        return [self.b.profile(index, parameter) for index in self.listing(parameter)]
 
     @cached_property
     def ctd(self) -> Ctd:

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from argo_o2.adjustment.profile import FlagPolicy, Profile
+from argo_o2.adjustment.selection import Mark
 from argo_o2.argo.bfile import BFile
 from argo_o2.argo.operators import operator_of
 from argo_o2.argo.rules import apply_rules
@@ -62,7 +63,6 @@ def stale_operator(b: BFile, request: Request) -> list[str]:
     return ["the file still names its earlier operator; give --operator"] if stale else []
 
 
-def idle_marks(profiles: list[Profile], policy: FlagPolicy) -> list[str]:
-    """A warning if one of the operator's marks on this cycle meets no level."""
-    idle = any(not any(m.covers(p.pres).any() for p in profiles) for m in policy.marks)
-    return ["a --flag on this cycle has no level in its range of pressures"] if idle else []
+def idle_marks(profiles: list[Profile], policy: FlagPolicy) -> list[Mark]:
+    """The marks on this cycle that meet no level."""
+    return [m for m in policy.marks if not any(m.covers(p.pres, p.index).any() for p in profiles)]

@@ -4,13 +4,14 @@ import logging
 import math
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from argo_o2.adjustment.causes import count_causes
 from argo_o2.adjustment.ctd import Ctd
-from argo_o2.adjustment.equation import TEXT_LIMIT
-from argo_o2.adjustment.flags import BAD
+from argo_o2.adjustment.equation import Equation
+from argo_o2.adjustment.flags import BAD, Flags
 from argo_o2.adjustment.profile import Adjusted, Profile, adjust_profile
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.bfile import BFile, Record
@@ -31,10 +32,16 @@ from argo_o2.netcdf.draft import Draft
 from argo_o2.netcdf.opening import open_whole, read_bytes
 
 logger = logging.getLogger(__name__)
-_BAD_THROUGHOUT = "No adjustment: every level of this profile is bad or missing"
 
 
-def adjust_file(task: Task, scratch: Path | None) -> AdjustResult:
+class Done(NamedTuple):
+    """What a worker says of a task."""
+
+    result: AdjustResult
+    idle_lines: frozenset[int | None] = frozenset()  # rows of the flag table that met no level
+
+
+def adjust_file(task: Task, scratch: Path | None) -> Done:
     """Adjust one file. Whatever goes wrong comes back as its result.
 
     A dry run makes its drafts in `scratch`.
@@ -42,21 +49,23 @@ def adjust_file(task: Task, scratch: Path | None) -> AdjustResult:
     try:
         return _adjust(task, scratch)
     except Skipped as reason:
-        return outcome(task, "skipped", reason=str(reason))
+        return Done(outcome(task, "skipped", reason=str(reason)))
     except Exception as error:
         logger.debug("%s failed", task.input, exc_info=True)
-        return outcome(task, "failed", reason=_cause(error, task, scratch))
+        return Done(outcome(task, "failed", reason=_cause(error, task, scratch)))
 
 
 def outcome(task: Task, status: Status, **details: Any) -> AdjustResult:
     """The result of a task."""
     entry = task.entry
+    coefficients = entry.equation.to_dict() | {"fit": entry.fit, "source": task.source.name}
     return AdjustResult(
         input=task.input,
         status=status,
         wmo=task.profile.wmo,
         cycle=task.profile.cycle,
-        coefficients=entry.equation.to_dict() | {"fit": entry.fit, "source": task.source.name},
+        coefficients=coefficients if task.source.name else None,
+        flag_table=task.flag_table,
         dry_run=task.request.dry_run,
         **details,
     )
@@ -72,20 +81,20 @@ def _cause(error: Exception, task: Task, scratch: Path | None) -> str:
     return describe(error)
 
 
-def _adjust(task: Task, scratch: Path | None) -> AdjustResult:
+def _adjust(task: Task, scratch: Path | None) -> Done:
     data = read_bytes(task.input)
     core, core_data = _core(task, data)
     digest = input_digest(task, data, core_data)
     earlier = earlier_outputs(task, digest, len(data))
     output = next((path for path in earlier if earlier[path]), None)
     if output:
-        result = outcome(task, "unchanged", output=output, reason="already up to date")
+        done = Done(outcome(task, "unchanged", output=output, reason="already up to date"))
     else:
-        result = _write(task, scratch, data, core, core_data, digest)
+        done = _write(task, scratch, data, core, core_data, digest)
     if scratch is None:
-        for stale in earlier.keys() - {result.output}:
+        for stale in earlier.keys() - {done.result.output}:
             stale.unlink(missing_ok=True)
-    return result
+    return done
 
 
 def _core(task: Task, data: bytes) -> tuple[Path, bytes]:
@@ -102,7 +111,7 @@ def _core(task: Task, data: bytes) -> tuple[Path, bytes]:
 
 def _write(
     task: Task, scratch: Path | None, data: bytes, core: Path, core_data: bytes, digest: str
-) -> AdjustResult:
+) -> Done:
     request = task.request
     warnings = list(task.entry.warnings)
     with Draft(scratch or task.directory, task.input.name, data) as draft:
@@ -111,30 +120,35 @@ def _write(
         ctd = read_ctd(core, task.profile, core_data)
         results = [_compute(profile, ctd, task, warnings) for profile in profiles]
         companions = [
-            _compute(pressures, ctd, task, warnings).no_better_than(result)
+            _compute(pressures, ctd, task, warnings, result.flags_at(pressures.levels))
             for result in results
             if (pressures := _partial_pressures(b, result.profile, task))
         ]
         moved = moved_along(b, profiles, request)
-        warnings += (
-            [moved] * bool(moved) + stale_operator(b, request) + idle_marks(profiles, task.policy)
-        )
+        warnings += [moved] * bool(moved) + stale_operator(b, request)
+        idle = frozenset(mark.line for mark in idle_marks(profiles, task.policy))
+        if None in idle:
+            warnings.append("a --flag on this cycle has no level in its range of pressures")
         now = datetime.now(UTC)
         provenance = Provenance(request.parameter, request.mode, to_stamp(now), digest)
         records = [(result, _record(result, task, now)) for result in results + companions]
-        b = apply_adjustment(draft, b, records, request, now, {ATTRIBUTE: str(provenance)})
+        raw_marks = [mark for mark in task.policy.marks if mark.raw]
+        b = apply_adjustment(
+            draft, b, records, request, raw_marks, now, {ATTRIBUTE: str(provenance)}
+        )
         draft.flush()
         name = task.profile.file_name(b.prefix)
         warnings += inherited_faults(draft.file, name, task.input, data, moved)
         if scratch is None:
             draft.publish(name)
-    return outcome(
+    result = outcome(
         task,
         "written",
         output=task.directory / name,
         warnings=tuple(dict.fromkeys(warnings)),
         **_statistics(results),
     )
+    return Done(result, idle)
 
 
 def _profiles(b: BFile, task: Task) -> list[Profile]:
@@ -165,8 +179,14 @@ def _partial_pressures(b: BFile, oxygen: Profile, task: Task) -> Profile | None:
     return profile if len(profile.levels) else None
 
 
-def _compute(profile: Profile, ctd: Ctd, task: Task, warnings: list[str]) -> Adjusted:
+def _compute(
+    profile: Profile, ctd: Ctd, task: Task, warnings: list[str], at_best: Flags | None = None
+) -> Adjusted:
     equation, error = task.entry.equation, task.entry.error or Uncertainty()
+    if task.condemned:
+        return adjust_profile(
+            profile, profile.water(ctd), Equation(1.0), Uncertainty(), task.policy
+        )
     if math.isnan(profile.juld) and len(profile.levels) and (equation.drifts or error.growth):
         needs = "DRIFT" if equation.drifts else "--error-growth"
         raise FileError(f"profile {profile.index} has no usable date (JULD), which {needs} needs")
@@ -180,7 +200,7 @@ def _compute(profile: Profile, ctd: Ctd, task: Task, warnings: list[str]) -> Adj
         warnings.append(
             f"the drift is applied beyond the last profile of its fit, {to_time(last):%Y-%m-%d}"
         )
-    result = adjust_profile(profile, water, equation, error, task.policy)
+    result = adjust_profile(profile, water, equation, error, task.policy, at_best)
     # Levels that a wild gain put out of range count too: the data are not to blame for it.
     gains = result.gain[np.isfinite(result.gain) & ~water.bad_temp]
     cause = len(gains) and (implausible(gains.min()) or implausible(gains.max()))
@@ -191,13 +211,7 @@ def _compute(profile: Profile, ctd: Ctd, task: Task, warnings: list[str]) -> Adj
 
 def _record(result: Adjusted, task: Task, now: datetime) -> Record:
     if (result.flags == BAD).all():
-        comment = "; ".join(filter(None, (task.request.own_comment, _BAD_THROUGHOUT)))
-        return Record(
-            "none",
-            "none",
-            comment if len(comment) <= TEXT_LIMIT else task.request.own_comment,
-            to_stamp(now),
-        )
+        return Record("none", "none", task.bad_comment, to_stamp(now))
     equation = task.entry.equation
     text = equation.equation_text(result.profile.parameter)
     return Record(text, equation.coefficient_text(), task.entry.comment, to_stamp(now))
@@ -207,9 +221,9 @@ def _statistics(results: list[Adjusted]) -> dict[str, Any]:
     flags = np.concatenate([result.flags for result in results])
     kept = flags != BAD
     by_flag = {flag: flags.tobytes().count(flag.encode()) for flag in "1234"}
-    statistics: dict[str, Any] = {
-        "counts": {"profiles": len(results), "levels": len(flags), "flags": by_flag}
-    }
+    counts = {"profiles": len(results), "levels": len(flags), "flags": by_flag}
+    causes = count_causes(result.causes for result in results)
+    statistics: dict[str, Any] = {"counts": counts | {"causes": causes}}
     if kept.any():
         gain = np.concatenate([result.gain for result in results])[kept]
         change = np.concatenate([r.values - r.profile.raw for r in results])[kept]

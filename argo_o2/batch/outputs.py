@@ -16,7 +16,7 @@ def input_digest(task: Task, b_data: bytes, core_data: bytes) -> str:
     """A digest of everything that decides an output's content. No path or time goes into it."""
     request, entry = task.request, task.entry
     settings = (
-        (VERSION, entry.equation, entry.error, entry.comment, task.policy),
+        (VERSION, entry.equation, entry.error, entry.comment, task.policy, task.bad_comment),
         (request.parameter, request.mode, request.institution_code, request.signature),
         (request.replace_calibration, request.reflag_raw),
     )

@@ -3,30 +3,34 @@
 import bisect
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from argo_o2.argo.locating import Locator, find_b_files, require_listed
+from argo_o2.adjustment.selection import Marks
+from argo_o2.argo.locating import Locator, find_b_files, is_superseded, require_listed
 from argo_o2.argo.names import ProfileId, parse_b_name
 from argo_o2.batch.request import Request
 from argo_o2.batch.result import AdjustResult, Status
-from argo_o2.batch.task import Task, resolve
+from argo_o2.batch.task import NO_SOURCE, Task, require_recordable, resolve
 from argo_o2.coefficients.searching import NoCoefficients, Sources
-from argo_o2.coefficients.source import Entry, implausible
-from argo_o2.errors import CoefficientError, FileError
+from argo_o2.coefficients.source import Entry, Source, implausible
+from argo_o2.errors import CoefficientError, FileError, TextError
+from argo_o2.flagging.searching import FlagTables, FloatFlags
 
 Files = dict[Path, ProfileId]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Choice:
-    """Which coefficients a float gets, and why."""
+    """Which flag table and which coefficients a float gets, and why."""
 
     wmo: str
-    source: str
-    why: str
-    entries: list[Entry]
+    flag_table: Path | None
+    rows: int
+    source: str = ""
+    why: str = ""
+    entries: list[Entry] = field(default_factory=list)
 
 
 @dataclass
@@ -53,8 +57,8 @@ def make_plan(paths: list[Path], request: Request) -> Plan:
     for (wmo, directory), files in planner.select(inputs).items():
         planner.plan_float(wmo, directory, files)
     plan = planner.plan
-    if planner.refusals and not plan.choices:
-        first, *others = planner.refusals
+    if planner.refusals and not (plan.choices or planner.bad_tables):
+        first, *others = planner.refusals.values()
         more = f" (and {len(others)} more)" if others else ""
         unasked = isinstance(first, NoCoefficients) and not request.coefficients
         hint = "; give --slope, or a coefficient file after -c" if unasked else ""
@@ -72,7 +76,9 @@ class _Planner:
         self.sources.named(request.coefficients, request.parameter)
         self.plan = Plan()
         self.decided: dict[Path, Task | AdjustResult] = {}
-        self.refusals: list[CoefficientError] = []
+        self.refusals: dict[str, CoefficientError] = {}  # by float
+        self.bad_tables = False
+        self.flag_tables = FlagTables()
 
     def settle(self, path: Path, status: Status, reason: object) -> None:
         profile = parse_b_name(path.name)
@@ -96,10 +102,9 @@ class _Planner:
             except FileError as error:
                 self.settle(path, "failed", error)
                 continue
-            delayed = os.path.join(os.path.dirname(path), f"BD{path.name[2:]}")
             if not any(cycles.holds(*profile[1:]) for cycles in self.request.cycle_ranges):
                 self.settle(path, "skipped", "not in --cycles")
-            elif path.name.startswith("BR") and os.path.lexists(delayed):
+            elif is_superseded(path):
                 self.settle(path, "skipped", "superseded by the BD file beside it")
             else:
                 wanted[profile].append(path)
@@ -114,46 +119,87 @@ class _Planner:
         return floats
 
     def plan_float(self, wmo: str, directory: Path, files: Files) -> None:
-        """Give each of a float's files the entry of its cycle, or the reason for having none."""
+        """Give each of a float's files its task, or the reason for having none."""
         request = self.request
+        try:
+            own = self.locator.directories(directory, wmo)
+            flags = self.flag_tables.find(wmo, own, request.flags, request.coefficients)
+            choice = Choice(wmo, flags.table.path if flags.table else None, len(flags.rows))
+            tasks = list(self._tasks(choice, request, flags, directory, files))
+            for task in tasks:
+                require_recordable(task)
+        except TextError as error:
+            self.bad_tables = True
+            for path in files:
+                self.settle(path, "failed", error)
+            return
+        self.decided |= {task.input: task for task in tasks}
+        self.plan.warnings += flags.warnings
+        if tasks or wmo not in self.refusals:
+            self.plan.choices.append(choice)
+
+    def _tasks(
+        self, choice: Choice, request: Request, flags: FloatFlags, directory: Path, files: Files
+    ) -> Iterator[Task]:
+        output, typed = request.directory_of(choice.wmo), Marks(request.policy.marks)
+        for source, entry, covered in self._coefficients(choice, request, directory, files):
+            for path, profile in covered.items():
+                rows = flags.marks.on(*profile[1:])
+                if source is NO_SOURCE and not any(row.condemns for row in rows):
+                    continue
+                marks = typed.on(*profile[1:]) + rows
+                policy = request.policy
+                policy = policy if marks is policy.marks else replace(policy, marks=marks)
+                core = self._core(directory, profile)
+                yield Task(
+                    path, profile, core, output, request, source, entry, policy, choice.flag_table
+                )
+
+    def _coefficients(
+        self, choice: Choice, request: Request, directory: Path, files: Files
+    ) -> Iterator[tuple[Source, Entry, Files]]:
+        """The files by their entry. Those that have none are settled, and come under NO_SOURCE."""
+        wmo = choice.wmo
         try:
             source = request.typed_source or self.sources.find(
                 request.coefficients, request.parameter, wmo, directory
             )
-            entries, why = source.choose(request.fit, wmo)
+            entries, choice.why = source.choose(request.fit, wmo)
             for entry in () if request.allow_implausible else entries:
                 if cause := implausible(entry.equation.slope, entry.equation.offset):
                     raise CoefficientError(f"{source.name}: {cause}")
-        except CoefficientError as error:
-            self.refusals.append(error)
-            for path in files:
-                self.settle(
-                    path, "skipped" if isinstance(error, NoCoefficients) else "failed", error
-                )
+        except NoCoefficients as error:
+            self.refusals[wmo] = error
+            yield self._without_coefficients(files, error)
             return
-        choice, refused = Choice(wmo, source.name, why, []), len(self.refusals)
-        output = request.directory_of(wmo)
+        except CoefficientError as error:
+            self._refuse(wmo, files, error, error)
+            return
+        choice.source = source.name
         for stated, covered in _by_entry(entries, files):
             if stated is None:
-                for path in covered:
-                    self.settle(path, "skipped", f"no coefficients for this cycle in {source.name}")
+                yield self._without_coefficients(
+                    covered, f"no coefficients for this cycle in {source.name}"
+                )
                 continue
             try:
-                entry = resolve(source, stated, request, self.locator, wmo, directory)
-            except (CoefficientError, FileError) as error:
-                self.refusals.append(CoefficientError(f"float {wmo}: {error}"))
-                for path in covered:
-                    self.settle(path, "failed", error)
-                continue
-            choice.entries.append(entry)
-            for path, profile in covered.items():
-                policy = request.policy.of_profile(*profile[1:])
-                core = self._core(directory, profile)
-                self.decided[path] = Task(
-                    path, profile, core, output, request, source, entry, policy
+                choice.entries.append(
+                    resolve(source, stated, request, self.locator, wmo, directory)
                 )
-        if choice.entries or len(self.refusals) == refused:
-            self.plan.choices.append(choice)
+            except (CoefficientError, FileError) as error:
+                self._refuse(wmo, covered, error, CoefficientError(f"float {wmo}: {error}"))
+            else:
+                yield source, choice.entries[-1], covered
+
+    def _without_coefficients(self, files: Files, reason: object) -> tuple[Source, Entry, Files]:
+        for path in files:
+            self.settle(path, "skipped", reason)
+        return NO_SOURCE, NO_SOURCE.entries[0], files
+
+    def _refuse(self, wmo: str, files: Files, reason: object, refusal: CoefficientError) -> None:
+        self.refusals.setdefault(wmo, refusal)
+        for path in files:
+            self.settle(path, "failed", reason)
 
     def _core(self, directory: Path, profile: ProfileId) -> Path | str:
         try:
@@ -182,10 +228,19 @@ def _doubts(plan: Plan, request: Request) -> list[str]:
         (c.source, replace(e.equation, launch_juld=None)) for c in plan.choices for e in c.entries
     )
     first = next(applied, None)
-    if len(floats) > 1 and all(other == first for other in applied):
+    if len(floats) > 1 and first and all(other == first for other in applied):
         doubts.append(f"the same coefficients are applied to {len(floats)} floats")
     if len(floats) > 1 and request.policy.marks:
         doubts.append(f"--flag applies to each of {len(floats)} floats")
+    if (
+        request.flags
+        and plan.choices
+        and not any(
+            choice.flag_table and (choice.rows or os.path.isdir(request.flags))
+            for choice in plan.choices
+        )
+    ):
+        doubts.append(f"--flags {request.flags} has nothing for the floats of this run")
     used = {mark for task in tasks for mark in task.policy.marks}
     for mark in request.policy.marks:
         if mark not in used:

@@ -14,7 +14,7 @@ from argo_o2.adjustment.profile import FlagPolicy
 from argo_o2.adjustment.selection import CycleRange, parse_cycles, parse_mark
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.locating import PathLike
-from argo_o2.argo.names import OXYGEN_PARAMETERS
+from argo_o2.argo.names import oxygen_parameter
 from argo_o2.coefficients.source import Entry, Source, parse_error
 from argo_o2.errors import UsageError
 from argo_o2.juld import to_juld
@@ -49,6 +49,7 @@ class Request:
     qc: int = 1
     bad_salinity: int = 3
     flag: Sequence[str] = ()
+    flags: PathLike | None = None
     reset_flags: bool = False
     reflag_raw: bool = False
     operator: str | None = None
@@ -64,9 +65,8 @@ class Request:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "mode", self.mode.upper())
-        object.__setattr__(self, "parameter", self.parameter.upper())
+        object.__setattr__(self, "parameter", oxygen_parameter(self.parameter))
         _require_choice("mode", self.mode, ("D", "A"))
-        _require_choice("parameter", self.parameter, OXYGEN_PARAMETERS)
         _require_choice("temperature", self.temperature or "ctd", ("ctd", "optode"))
         _require_choice("qc", str(self.qc), ("1", "2", "3"))
         _require_choice("bad-salinity", str(self.bad_salinity), ("3", "4"))

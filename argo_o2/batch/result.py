@@ -30,11 +30,13 @@ class AdjustResult:
     median_change: float | None = None  # µmol/kg
     warnings: tuple[str, ...] = ()
     dry_run: bool = False
+    flag_table: Path | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that --json prints."""
         return {field.name: getattr(self, field.name) for field in fields(self)} | {
             "input": str(self.input),
             "output": self.output and str(self.output),
+            "flag_table": self.flag_table and str(self.flag_table),
             "warnings": list(self.warnings),
         }

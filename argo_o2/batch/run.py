@@ -4,12 +4,14 @@ import contextlib
 import functools
 import tempfile
 import warnings
+from collections import Counter
 from collections.abc import Generator, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from argo_o2.argo.locating import PathLike, as_paths
-from argo_o2.batch.one_file import adjust_file, outcome
+from argo_o2.batch.one_file import Done, adjust_file, outcome
 from argo_o2.batch.plan import Plan, make_plan
 from argo_o2.batch.request import Request
 from argo_o2.batch.result import AdjustResult
@@ -34,11 +36,34 @@ def run_plan(plan: Plan, request: Request) -> Generator[AdjustResult, None, None
             functools.partial(adjust_file, scratch=scratch),
             tasks,
             workers,
-            lambda task, cause: outcome(task, "failed", reason=cause),
+            lambda task, cause: Done(outcome(task, "failed", reason=cause)),
         )
         stack.callback(results.close)
+        rows = _Rows(tasks)
         for item in plan.items:
-            yield next(results) if isinstance(item, Task) else item
+            yield rows.noted(item, next(results)) if isinstance(item, Task) else item
+
+
+class _Rows:
+    """Warns of a flag table's row that met no level, once all the files of its cycles are done."""
+
+    def __init__(self, tasks: list[Task]) -> None:
+        self._waiting = Counter(
+            (task.profile.wmo, mark.line)
+            for task in tasks
+            for mark in task.policy.marks
+            if mark.line
+        )
+
+    def noted(self, task: Task, done: Done) -> AdjustResult:
+        warnings = []
+        for mark in task.policy.marks:
+            if mark.line and mark.line in done.idle_lines:
+                self._waiting[task.profile.wmo, mark.line] -= 1
+                if not self._waiting[task.profile.wmo, mark.line]:
+                    warnings.append(f"{task.flag_table}, line {mark.line}: this row finds no level")
+        result = done.result
+        return replace(result, warnings=(*result.warnings, *warnings)) if warnings else result
 
 
 def _sweep_all(directories: set[Path]) -> None:

@@ -1,12 +1,14 @@
 """What is resolved for one float and file, from its coefficients, its files and the request."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from argo_o2.adjustment.equation import TEXT_LIMIT
+from argo_o2.adjustment.equation import TEXT_LIMIT, Equation
 from argo_o2.adjustment.profile import FlagPolicy
+from argo_o2.adjustment.selection import Mark
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.locating import Locator
 from argo_o2.argo.meta import Meta
@@ -14,12 +16,14 @@ from argo_o2.argo.names import ProfileId
 from argo_o2.argo.station import profile_date, require_profile
 from argo_o2.batch.request import Request
 from argo_o2.coefficients.source import FIRST_LOOK, Entry, Source
-from argo_o2.errors import CoefficientError, FileError, UsageError
+from argo_o2.errors import CoefficientError, FileError, TextError, UsageError
 from argo_o2.juld import juld_stamp, to_juld, to_time
 from argo_o2.netcdf.opening import open_whole
 from argo_o2.text.encoding import to_ascii
 
 _LEAST_ERROR = 0.5  # mbar; less is likely a share, such as 0.03
+NO_SOURCE = Source("", "none", (Entry(Equation(1.0)),))  # of a condemned cycle that has none
+_BAD_THROUGHOUT = "No adjustment: every level of this profile is bad or missing"
 _DEFAULT_METHOD = "Adjusted in partial pressure with coefficients from the operator"
 
 
@@ -35,6 +39,35 @@ class Task:
     source: Source
     entry: Entry  # of the source, as `resolve` completes it
     policy: FlagPolicy  # with the marks of this cycle alone
+    flag_table: Path | None
+
+    @property
+    def condemned(self) -> bool:
+        """Whether the operator flagged the cycle 4 as a whole, so that nothing is computed."""
+        return any(mark.condemns for mark in self.policy.marks)
+
+    @property
+    def bad_comment(self) -> str:
+        """The calibration comment of a profile that is bad throughout."""
+        own, reasons = self.request.own_comment, _reasons_to_condemn(self.policy.marks)
+        comment = "; ".join(filter(None, (own, reasons or _BAD_THROUGHOUT)))
+        return comment if reasons or len(comment) <= TEXT_LIMIT else own
+
+
+def _reasons_to_condemn(marks: Iterable[Mark]) -> str:
+    """Why a flag table condemns a cycle, in ASCII."""
+    reasons = (to_ascii(mark.reason)[0] for mark in marks if mark.condemns and mark.reason)
+    return "; ".join(dict.fromkeys(reasons))
+
+
+def require_recordable(task: Task) -> None:
+    """Refuse a flag table's reason that must become a comment, and cannot."""
+    for mark in [mark for mark in task.policy.marks if mark.condemns and mark.reason]:
+        where = f"{task.flag_table}, line {mark.line}: the reason becomes the calibration comment"
+        if to_ascii(mark.reason)[1]:
+            raise TextError(f"{where}, and Argo files hold ASCII; write it in Latin letters")
+        if (excess := len(task.bad_comment) - TEXT_LIMIT) > 0:
+            raise TextError(f"{where}, which would be {excess} characters too long; shorten it")
 
 
 def resolve(

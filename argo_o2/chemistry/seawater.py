@@ -66,6 +66,11 @@ def potential_density(
     return floats(gsw.pot_rho_t_exact(absolute, t, p, 0.0)) / 1000
 
 
+def density_at(reference: float, temp: Floats, psal: Floats, pres: Floats) -> Floats:
+    """Density in kg/m3 of water moved from `pres` to a `reference` pressure (dbar), by TEOS-10."""
+    return floats(gsw.pot_rho_t_exact(gsw.SR_from_SP(psal), temp, pres, reference))
+
+
 def potential_temperature(temp: Floats, psal: Floats, pres: Floats) -> Floats:
     """Temperature of water raised from `pres` (dbar) to the surface, by TEOS-10."""
     return floats(gsw.pt0_from_t(gsw.SR_from_SP(psal), temp, pres))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from argo_o2.cli.base import Number, choice, section, switch, value
-from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, JOBS, PATH, gather_paths
+from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, FLAGS, JOBS, PARAMETER, PATH, gather_paths
 from argo_o2.cli.settings import SETTINGS_FILE, ConfiguredCommand, keep_nearest
 from argo_o2.cli.terminal import progress
 from argo_o2.errors import ArgoO2Error, CoefficientError, UsageError
@@ -50,7 +50,7 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
 @section(
     "Inputs",
     value("--cycles", "LIST", "Only these cycles, such as 1-40,52,90-."),
-    value("--parameter", "NAME", "DOXY_2 to DOXY_4 for another optode.", default="DOXY"),
+    PARAMETER,
     CORE_DIR,
     *FILES_FROM,
 )
@@ -73,6 +73,7 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
         "Mark cycles, or a range of dbar in them, as 2, 3 or 4. May be repeated.",
         multiple=True,
     ),
+    FLAGS,
     switch("--reset-flags", "Forget the flags of an earlier delayed-mode adjustment."),
     switch("--reflag-raw", "Turn raw flags 0, 1 and 2 into 3."),
 )
@@ -145,7 +146,14 @@ def _write_reports(plan: "Plan", request: "Request", narrator: "Narrator") -> No
         if profiles.is_dir() and (wmo in changed or not path.exists()):
             try:
                 report_float(
-                    path.parent, path, locator, request.parameter, request.force, request.jobs
+                    path.parent,
+                    path,
+                    locator,
+                    request.parameter,
+                    request.force,
+                    request.jobs,
+                    request.flags,
+                    request.coefficients,
                 )
                 narrator.tell_report(path, None)
             except (ArgoO2Error, OSError) as error:

@@ -21,6 +21,16 @@ FILES_FROM = (
 CORE_DIR = value(
     "--core-dir", "DIR", "Also look under DIR for core and meta files.", type=DIRECTORY
 )
+FLAGS = value(
+    "--flags",
+    "FILE|DIR",
+    "The flag table, or a directory of them. Default: <wmo>_flags.csv beside the coefficients, "
+    "or in the float's directory.",
+    type=click.Path(path_type=Path, exists=True),
+)
+# For the commands that need no coefficients, but must find the flag table that adjust finds.
+BESIDE_COEFFICIENTS = value("--coefficients", None, "", type=PATH, hidden=True)
+PARAMETER = value("--parameter", "NAME", "DOXY_2 to DOXY_4 for another optode.", default="DOXY")
 JOBS = value(
     "-j --jobs", "N", "Worker processes. Default: the usable cores.", type=click.IntRange(1)
 )

@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
+from argo_o2.adjustment.causes import Cause, label
 from argo_o2.batch.plan import Plan
 from argo_o2.batch.request import Request
 from argo_o2.batch.result import AdjustResult
@@ -25,12 +26,14 @@ _STATUSES = ("written", "unchanged", "skipped", "failed")
 class _Tally:
     files: Counter[str] = field(default_factory=Counter)
     flags: Counter[str] = field(default_factory=Counter)
+    causes: Counter[str] = field(default_factory=Counter)
     gains: list[float] = field(default_factory=list)
     changes: list[float] = field(default_factory=list)
 
     def add(self, result: AdjustResult) -> None:
         self.files[result.status] += 1
         self.flags.update(result.counts["flags"] if result.counts else {})
+        self.causes.update(result.counts["causes"] if result.counts else {})
         if result.gain_min is not None and result.gain_max is not None:
             self.gains = [min([*self.gains, result.gain_min]), max([*self.gains, result.gain_max])]
         if result.median_change is not None:
@@ -58,6 +61,7 @@ class Narrator:
         self.failed = False
         self._floats: dict[str, _Tally] = defaultdict(_Tally)
         self._skips: Counter[str] = Counter()
+        self._failures: Counter[tuple[str | None, str]] = Counter()
         self._warned: set[tuple[str | None, str]] = set()
         try:
             # Unbuffered appends keep the lines of several processes apart.
@@ -93,18 +97,24 @@ class Narrator:
         if shown and not self._quiet:
             say(text)
 
-    def _fail(self, text: str) -> None:
+    def _fail(self, text: str, shown: bool = True) -> None:
         self.failed = True
         self._log(f"failed: {text}")
-        say(f"failed: {text}")
+        if shown:
+            say(f"failed: {text}")
 
     def begin(self, plan: Plan, settings_file: Path | None) -> None:
         """Say which coefficients each float gets, and why."""
         if settings_file:
             self._note(f"settings from {settings_file}")
         for choice in plan.choices:
-            why = f"{choice.why}, in" if choice.why else "coefficients from"
-            self._note(f"{choice.wmo}: {why} {choice.source}", self._at_terminal)
+            if choice.flag_table:
+                self._note(
+                    f"{choice.wmo}: {plural(choice.rows, 'row')} of flags from {choice.flag_table}"
+                )
+            if choice.source:
+                why = f"{choice.why}, in" if choice.why else "coefficients from"
+                self._note(f"{choice.wmo}: {why} {choice.source}", self._at_terminal)
             for entry in choice.entries if self._at_terminal or self._log_file else ():
                 scope = "" if str(entry.cycles) == "0-" else f"cycles {entry.cycles}: "
                 for line in textwrap.wrap(scope + entry.equation.coefficient_text(), 76):
@@ -116,7 +126,12 @@ class Narrator:
         """Tell what became of one input."""
         self._floats[result.wmo or "other"].add(result)
         if result.status == "failed":
-            self._fail(f"{result.input}: {result.reason}")
+            # A bad table fails every file of its float, which a person needs to read only once.
+            kind = (result.wmo, str(result.reason))
+            self._fail(
+                f"{result.input}: {result.reason}", not (self._at_terminal and self._failures[kind])
+            )
+            self._failures[kind] += 1
         elif result.status == "skipped":
             self._skips[str(result.reason)] += 1
             self._log(f"skipped: {result.input}: {result.reason}")
@@ -138,13 +153,29 @@ class Narrator:
         else:
             self._note(f"report: {path}")
 
+    def _tell_causes(self) -> None:
+        flagged = {
+            wmo: +tally.causes for wmo, tally in sorted(self._floats.items()) if +tally.causes
+        }
+        if causes := [
+            c.name.lower() for c in Cause if any(c.name.lower() in its for its in flagged.values())
+        ]:
+            say("Why levels are not flagged 1:")
+            rows = ([wmo, *(str(its[cause]) for cause in causes)] for wmo, its in flagged.items())
+            print_table(["float", *map(label, causes)], rows)
+            say("")
+
     def end(self, request: Request) -> None:
         """Sum the run up."""
         if self._at_terminal and self._floats:
+            for (wmo, _), count in self._failures.items():
+                if count > 1:
+                    say(f"failed: {plural(count - 1, 'more file')} of {wmo}, for the same reason")
             say("")
             headings = ("float", *_STATUSES, "gain", "change\nµmol/kg", "flags\n1/2/3/4")
             print_table(headings, ([w, *self._floats[w].cells()] for w in sorted(self._floats)))
             say("")
+            self._tell_causes()
         alike: dict[str, list[str]] = defaultdict(list)
         for reason in self._skips:
             alike[re.sub(r"\d+", "", reason.partition(":")[0])].append(reason)

@@ -6,7 +6,15 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import section, switch, value
-from argo_o2.cli.inputs import CORE_DIR, DIRECTORY, JOBS, NEW_FILE
+from argo_o2.cli.inputs import (
+    BESIDE_COEFFICIENTS,
+    CORE_DIR,
+    DIRECTORY,
+    FLAGS,
+    JOBS,
+    NEW_FILE,
+    PARAMETER,
+)
 from argo_o2.cli.settings import ConfiguredCommand
 from argo_o2.cli.terminal import emit_path
 from argo_o2.extras import require_extra
@@ -14,7 +22,7 @@ from argo_o2.extras import require_extra
 
 @click.command(
     cls=ConfiguredCommand,
-    shared=("core-dir", "jobs"),
+    shared=("core-dir", "jobs", "flags", "coefficients"),
     epilog="Example: argo-o2 report adjusted/3902131 --core-dir dac -o report.html",
 )
 @click.argument("float_dir", type=DIRECTORY)
@@ -22,7 +30,9 @@ from argo_o2.extras import require_extra
     "Options",
     value("-o --output", "FILE", "The page. Default: <wmo>_report.html.", type=NEW_FILE),
     CORE_DIR,
-    value("--parameter", "NAME", "DOXY_2 to DOXY_4 for another optode.", default="DOXY"),
+    FLAGS,
+    BESIDE_COEFFICIENTS,
+    PARAMETER,
     switch("--force", "Replace a file that is not such a report."),
     JOBS,
 )

@@ -5,6 +5,7 @@ import json
 import os
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -14,6 +15,16 @@ from argo_o2.text.encoding import printable
 def say(*lines: str) -> None:
     """Tell a person something."""
     print("\n".join(map(printable, lines)), file=sys.stderr, flush=True)
+
+
+@contextlib.contextmanager
+def telling_warnings() -> Iterator[None]:
+    """Tell a person what the library would warn a program of."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    for text in dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning):
+        say(f"warning: {text}")
 
 
 def _write(data: bytes) -> None:

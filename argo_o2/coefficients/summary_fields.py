@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from argo_o2.coefficients import summary_patterns as patterns
-from argo_o2.coefficients.terms import LAUNCH, MEANINGS, is_statistic, resembles
-from argo_o2.text.header import split_line
+from argo_o2.coefficients.terms import LAUNCH, MEANINGS
+from argo_o2.text.header import is_statistic, resembles, split_line
 from argo_o2.text.numbers import is_number, parse_number
 
 FIT, AICC, COMMENT, EQUATION = "BINFLAG", "AICC", "COMMENT", "EQUATION"

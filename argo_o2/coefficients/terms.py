@@ -1,7 +1,5 @@
 """From named coefficients and an equation's text to an Equation."""
 
-import difflib
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -9,7 +7,6 @@ from argo_o2.adjustment.equation import COEFFICIENT_FIELDS, Equation
 from argo_o2.coefficients.forms import GAIN_NAMES, recognise
 from argo_o2.juld import to_juld
 from argo_o2.text.dates import parse_date
-from argo_o2.text.header import column_key
 from argo_o2.text.numbers import is_number, parse_number, rounding
 
 LAUNCH = "launch_juld"
@@ -30,19 +27,6 @@ class Written:
     equation: Equation
     rounding: dict[str, float]  # how far each coefficient may be from its written digits
     drift_from: str
-
-
-def is_statistic(name: str) -> bool:
-    """Whether a name is that of a coefficient's uncertainty, or of a remark on it."""
-    suffixes = "err|error|se|std|sd|ci|uncertainty|comment|note|source"
-    return bool(re.search(rf"[\W_]({suffixes})$", name, re.IGNORECASE))
-
-
-def resembles(name: str, known: Iterable[str]) -> bool:
-    """Whether a name is a known one mistyped or extended."""
-    key, keys = column_key(name), [column_key(other) for other in known if len(other) > 4]
-    alike = key.startswith(tuple(keys)) or difflib.get_close_matches(key, keys, cutoff=0.78)
-    return bool(alike) and not is_statistic(name)
 
 
 def term_value(name: str, text: str) -> float:

@@ -197,9 +197,12 @@ class NcFile:
         text, width = array.tobytes().decode("latin-1"), max(array.shape[-1], 1)
         return [text[at : at + width].strip(" \0") for at in range(0, len(text), width)]
 
-    def write(self, name: str, index: Sequence[int], value: Array | str) -> None:
-        """Replace all that lies under the leading `index`. Text is padded with spaces."""
-        count = [1] * len(index) + list(self.shape(name)[len(index) :])
+    def write(self, name: str, index: Sequence[int], value: Array | str, rows: int = 1) -> None:
+        """Replace all that lies under the leading `index`, for `rows` along its first dimension.
+
+        Text is padded with spaces.
+        """
+        count = [rows, *[1] * len(index)][: len(index)] + list(self.shape(name)[len(index) :])
         variable = self._variables[name]
         if isinstance(value, str):
             value = np.frombuffer(value.encode("ascii").ljust(math.prod(count)), np.uint8)

@@ -15,6 +15,7 @@ from argo_o2.adjustment.flags import BAD, GOOD, MEANINGS, PROBABLY_BAD, PROBABLY
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.drawing import BLUE, GREY, ORANGE, SKY, VERMILION, date_axis, new_figure
 from argo_o2.juld import to_time
+from argo_o2.report.deep import deep_surfaces, trend
 from argo_o2.report.gathering import MergedProfile
 
 _WIDTH = 9.5
@@ -162,6 +163,31 @@ def saturation_figure(stations: Stations) -> Figure | None:
     axes.set_ylabel("Saturation at 1 atm (%)")
     axes.grid(alpha=0.25)
     figure.legend(loc="outside upper right", ncols=3, frameon=False)
+    return figure
+
+
+def deep_figure(stations: Stations) -> Figure | None:
+    """Raw and adjusted oxygen on deep density surfaces, each with its trend."""
+    if not (surfaces := deep_surfaces(_dated(stations))):
+        return None
+    figure = new_figure(_WIDTH, 0.5 + 2.7 * len(surfaces))
+    panels = figure.subplots(len(surfaces), sharex=True, squeeze=False)[:, 0]
+    for axes, surface in zip(panels, surfaces, strict=True):
+        days = np.array([dates.date2num(to_time(juld)) for juld in surface.juld])  # type: ignore[no-untyped-call]
+        for name, colour, marker in (("raw", VERMILION, "s"), ("adjusted", BLUE, "o")):
+            values = getattr(surface, name)
+            if found := trend(surface.juld, values):
+                axes.plot(days, found[1], color=colour, linewidth=1)
+            if np.isfinite(values).any():
+                label = f"{name}, {found[0]:+.2f}% a year" if found else name
+                axes.plot(days, values, marker, color=colour, markersize=4, label=label)
+        where = f"Near {surface.pres:g} dbar (density {1000 + surface.sigma:.3f} kg/m³ there)"
+        axes.set_title(where, loc="left", fontsize=10)
+        axes.set_ylabel(_OXYGEN)
+        axes.grid(alpha=0.25)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False)
+    panels[-1].xaxis_date("UTC")
+    date_axis(panels[-1])
     return figure
 
 

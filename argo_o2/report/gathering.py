@@ -2,13 +2,17 @@
 
 import functools
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from argo_o2.adjustment.causes import count_causes
 from argo_o2.adjustment.flags import BAD, PROBABLY_BAD, Flags, Mask
 from argo_o2.adjustment.profile import DOXY_RANGE
+from argo_o2.adjustment.selection import Mark, Marks
 from argo_o2.argo.bfile import Record
 from argo_o2.argo.casts import SURFACE_LAYER, Cast, Station, read_station
 from argo_o2.argo.locating import Locator
@@ -18,6 +22,7 @@ from argo_o2.argo.whole_float import StationFiles, read_each
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.solubility import GARCIA_GORDON
 from argo_o2.errors import FileError
+from argo_o2.flagging.explaining import UNKNOWN, explain
 from argo_o2.netcdf.file import NcFile
 from argo_o2.verification.verdict import CheckResult, judge, unreadable
 
@@ -44,6 +49,8 @@ class MergedProfile:
     adjusted: Floats
     flags: Flags  # adjusted, or raw in mode R
     saturation: tuple[float, float] | None  # % before and after; None without a core file
+    causes: Counter[str]  # of the adjusted flags
+    deep: Floats  # pressure, temperature, salinity, raw and adjusted oxygen of the good levels
 
     @property
     def gain(self) -> Floats:
@@ -62,11 +69,15 @@ class Gathered:
 
 
 def gather(
-    files: list[Path], locator: Locator, parameter: str, jobs: int | None = None
+    files: list[Path],
+    locator: Locator,
+    parameter: str,
+    jobs: int | None = None,
+    marks: Marks | None = None,
 ) -> Gathered:
     """Read and check each file. One that cannot be read shows only in the findings."""
     whole = Gathered()
-    extract = functools.partial(_of_file, parameter=parameter)
+    extract = functools.partial(_of_file, parameter=parameter, marks=marks or Marks())
     for part in read_each(files, locator, extract, _of_unreadable, jobs):
         whole.stations += part.stations
         whole.checks += part.checks
@@ -78,7 +89,7 @@ def _of_unreadable(path: Path, cause: str) -> Gathered:
     return Gathered(checks=[unreadable(path, cause)])
 
 
-def _of_file(files: StationFiles, parameter: str) -> Gathered:
+def _of_file(files: StationFiles, parameter: str, marks: Marks) -> Gathered:
     checks = [judge(files)]
     try:
         station = read_station(files, parameter)
@@ -87,7 +98,11 @@ def _of_file(files: StationFiles, parameter: str) -> Gathered:
     if not station.casts:
         return Gathered(checks=checks)
     facts = {label: files.file.text(name, 0) for label, name in _FACTS.items()}
-    return Gathered([_merged(station)], checks, facts | _operator(files.file, parameter))
+    return Gathered(
+        [_merged(station, marks.on(*station.id[1:]))],
+        checks,
+        facts | _operator(files.file, parameter),
+    )
 
 
 def _operator(file: NcFile, parameter: str) -> dict[str, str]:
@@ -95,7 +110,7 @@ def _operator(file: NcFile, parameter: str) -> dict[str, str]:
     return {"Delayed-mode operator": ", ".join(filter(None, fields[:0:-1]))} if fields[0] else {}
 
 
-def _merged(station: Station) -> MergedProfile:
+def _merged(station: Station, marks: Sequence[Mark]) -> MergedProfile:
     casts, first = station.casts, station.casts[0].profile
     pres = np.concatenate([cast.profile.pres for cast in casts])
     flags = np.concatenate([cast.flags for cast in casts])
@@ -103,6 +118,12 @@ def _merged(station: Station) -> MergedProfile:
     adjusted = np.concatenate([cast.adjusted for cast in casts])
     adjusted[(flags == BAD) | (adjusted < DOXY_RANGE[0]) | (adjusted > DOXY_RANGE[1])] = np.nan
     trusted = (flags < PROBABLY_BAD) | (casts[0].mode == "R")
+    good = np.concatenate(
+        [cast.good & (cast.profile.marked(marks) < PROBABLY_BAD) for cast in casts]
+    )
+    water = np.vstack(
+        [np.hstack([(c.water.pres, c.water.temp, c.water.psal) for c in casts]), raw, adjusted]
+    )
     order = np.argsort(pres)
     return MergedProfile(
         station.id,
@@ -110,13 +131,22 @@ def _merged(station: Station) -> MergedProfile:
         first.lon,
         first.lat,
         casts[0].mode,
-        [cast.record for cast in casts if cast.record],
+        [cast.records[0] for cast in casts if cast.records],
         pres[order],
         raw[order],
         adjusted[order],
         flags[order],
         None if station.no_ctd else _saturation(casts, adjusted, trusted),
+        _causes(station, marks),
+        water[:, order][:, (good & trusted)[order]],
     )
+
+
+def _causes(station: Station, marks: Sequence[Mark]) -> Counter[str]:
+    adjusted = [cast for cast in station.casts if cast.mode != "R"]
+    causes = [explain(cast, marks, not station.no_ctd).causes for cast in adjusted]
+    unknown = sum(int((levels == UNKNOWN).sum()) for levels in causes)
+    return +Counter(count_causes(causes) | {"not known without the core file": unknown})
 
 
 @np.errstate(all="ignore")

@@ -5,6 +5,7 @@ import io
 import itertools
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from importlib import resources
@@ -14,15 +15,18 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
+from argo_o2.adjustment.causes import label
 from argo_o2.argo.casts import SURFACE_LAYER
 from argo_o2.argo.locating import Locator, PathLike, find_float
 from argo_o2.errors import FileError
+from argo_o2.flagging.searching import FlagTables
+from argo_o2.flagging.table import cells_of, row_of
 from argo_o2.juld import to_time
 from argo_o2.publishing import require_replaceable, write_whole
 from argo_o2.report import figures
 from argo_o2.report.gathering import Gathered, MergedProfile, gather
 from argo_o2.text.encoding import as_written
-from argo_o2.text.wording import spans
+from argo_o2.text.wording import position_text, spans
 from argo_o2.verification.recompute import NOTHING_ADJUSTED
 from argo_o2.verification.verdict import CheckResult
 from argo_o2.version import VERSION
@@ -40,9 +44,20 @@ def write_report(
     parameter: str = "DOXY",
     force: bool = False,
     jobs: int | None = None,
+    flags: PathLike | None = None,
+    coefficients: PathLike | None = None,
 ) -> Path:
     """Do what `argo-o2 report` does, and return the page's path."""
-    return report_float(Path(float_dir), output, Locator(core_dir), parameter.upper(), force, jobs)
+    return report_float(
+        Path(float_dir),
+        output,
+        Locator(core_dir),
+        parameter.upper(),
+        force,
+        jobs,
+        flags,
+        coefficients,
+    )
 
 
 def report_float(
@@ -52,13 +67,17 @@ def report_float(
     parameter: str,
     force: bool,
     jobs: int | None,
+    flags: PathLike | None,
+    coefficients: PathLike | None,
 ) -> Path:
     """Write the report of the float in a directory, whose other files `locator` finds."""
     wmo, files = find_float(directory)
     path = Path(output or f"{wmo}_report.html")
     if not force:
         require_replaceable(path, _SIGNATURE)
-    gathered = gather(files, locator, parameter, jobs)
+    own = locator.directories(files[0].parent if files else directory, wmo)
+    decided = FlagTables().find(wmo, own, flags, coefficients)
+    gathered = gather(files, locator, parameter, jobs, decided.marks)
     if not gathered.stations:
         raise FileError(f"{directory} has no readable B file with {parameter}; see argo-o2 check")
     template = resources.files("argo_o2.report").joinpath("page.html").read_text("utf-8")
@@ -70,6 +89,9 @@ def report_float(
         facts=_facts(gathered),
         records=_records(gathered.stations),
         panels=_panels(gathered.stations),
+        causes=_causes(gathered.stations),
+        flag_table=decided.table and decided.table.path.name,
+        rows=[cells_of(row_of(wmo, mark)) for mark in decided.rows],
         check=_findings(gathered.checks),
     )
     write_whole(path, page.encode("utf-8", "replace"))
@@ -82,15 +104,12 @@ def _spans(cycles: Iterable[int]) -> str:
 
 def _facts(gathered: Gathered) -> dict[str, str]:
     stations = gathered.stations
-    facts = {label: as_written(text) for label, text in gathered.facts.items() if text}
+    facts = {name: as_written(text) for name, text in gathered.facts.items() if text}
     facts["Cycles"] = f"{_spans(s.id.cycle for s in stations)} ({len(stations)} files)"
     if julds := [s.juld for s in stations if not math.isnan(s.juld)]:
         facts["Dates"] = f"{to_time(min(julds)):%Y-%m-%d} to {to_time(max(julds)):%Y-%m-%d}"
     if placed := [s for s in stations if not math.isnan(s.lon)]:
-        facts["Track"] = " to ".join(
-            f"{abs(s.lat):.2f}°{'NS'[s.lat < 0]} {abs(s.lon):.2f}°{'EW'[s.lon < 0]}"
-            for s in (placed[0], placed[-1])
-        )
+        facts["Track"] = " to ".join(position_text(s.lon, s.lat) for s in (placed[0], placed[-1]))
     modes = sorted({s.mode for s in stations})
     facts["Mode"] = "; ".join(
         f"{mode} ({_MODES.get(mode, 'invalid')})"
@@ -114,6 +133,19 @@ def _records(stations: list[MergedProfile]) -> list[dict[str, str]]:
     return [
         {"cycles": _spans(its_cycles), **dict(zip(names, key, strict=True))}
         for key, its_cycles in itertools.islice(cycles.items(), _MOST_ROWS)
+    ]
+
+
+def _causes(stations: list[MergedProfile]) -> list[dict[str, Any]]:
+    """Each cause of a flag, with its levels and cycles."""
+    total = sum((station.causes for station in stations), Counter[str]())
+    return [
+        {
+            "cause": label(cause),
+            "levels": count,
+            "cycles": _spans(s.id.cycle for s in stations if cause in s.causes),
+        }
+        for cause, count in total.most_common()
     ]
 
 
@@ -155,6 +187,16 @@ def _panels(stations: list[MergedProfile]) -> list[dict[str, str | None]]:
             figures.saturation_figure,
             f"{surface} {supply}" if coreless else surface,
             supply if coreless else nothing,
+        ),
+        (
+            "Deep oxygen",
+            figures.deep_figure,
+            "Deep water changes little, so a trend that remains after the adjustment may be a "
+            "drift of the optode. It may also be the float's path through other water. "
+            "Profiles with bad salinity have no density, and are left out.",
+            supply.replace("Saturation", "Density")
+            if coreless
+            else "Too few profiles have good deep values.",
         ),
         (
             "Flags",

@@ -1,6 +1,7 @@
 """Find a table's header line and delimiter by the names of its columns."""
 
 import csv
+import difflib
 import functools
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -64,3 +65,16 @@ def find_header(lines: Sequence[str], columns: Columns) -> Header | None:
             if score > best_score:
                 best, best_score = Header(position, delimiter, names, known), score
     return best
+
+
+def is_statistic(name: str) -> bool:
+    """Whether a name is that of a coefficient's uncertainty, or of a remark on it."""
+    suffixes = "err|error|se|std|sd|ci|uncertainty|comment|note|source"
+    return bool(re.search(rf"[\W_]({suffixes})$", name, re.IGNORECASE))
+
+
+def resembles(name: str, known: Iterable[str]) -> bool:
+    """Whether a name is a known one mistyped or extended."""
+    key, keys = column_key(name), [column_key(other) for other in known if len(other) > 4]
+    alike = key.startswith(tuple(keys)) or difflib.get_close_matches(key, keys, cutoff=0.78)
+    return bool(alike) and not is_statistic(name)

@@ -171,10 +171,10 @@ class Table:
             return True
         return column_key(self.label(column)) + unit in map(column_key, spellings)
 
-    def data(self) -> tuple[list[Row], list[str]]:
+    def data(self, records: Iterable[Row] | None = None) -> tuple[list[Row], list[str]]:
         """The rows with data, without those that are commented out, and a warning of those."""
         rows, remarked = [], []
-        for row in self.rows():
+        for row in self.rows() if records is None else records:
             if row.cells and row.text.startswith("#") and not _FAILED.match(row.text):
                 remarked.append(str(row.line))
             elif row.cells:

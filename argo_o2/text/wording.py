@@ -1,4 +1,4 @@
-"""Counts and lists of numbers as messages give them."""
+"""Counts, lists of numbers and positions as messages give them."""
 
 import itertools
 from collections.abc import Sequence
@@ -15,3 +15,8 @@ def spans(numbers: Sequence[int]) -> str:
     groups = [[number for _, number in run] for _, run in runs]
     texts = [f"{g[0]}-{g[-1]}" if len(g) > 1 else str(g[0]) for g in groups[:8]]
     return ",".join(texts) + (f",... ({len(numbers)} in all)" if len(groups) > 8 else "")
+
+
+def position_text(lon: float, lat: float) -> str:
+    """A position such as "6.45°S 5.42°E"."""
+    return f"{abs(lat):.2f}°{'NS'[lat < 0]} {abs(lon):.2f}°{'EW'[lon < 0]}"

@@ -46,6 +46,7 @@ def test_json_has_one_object_per_input():
         "not in --cycles",
     )
     assert twelfth["coefficients"].items() >= {"slope": 1.06, "drift": 0.6, "fit": 4}.items()
+    assert twelfth["counts"].pop("causes")["salinity"] == 19
     assert twelfth["counts"] == {
         "profiles": 2,
         "levels": 58,

@@ -1,4 +1,5 @@
 import re
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from pytest import approx
 import argo_o2
 from argo_o2.argo.locating import Locator
 from argo_o2.report import figures
+from argo_o2.report.deep import deep_surfaces, trend
 from argo_o2.report.gathering import gather
 from fleet import make_fleet
 from support import SAMPLE, cli, make_station, put
@@ -19,7 +21,7 @@ def test_adjust_writes_a_self_contained_page_in_which_text_stays_text():
     html, before = page.read_text(), page.stat().st_mtime_ns
     assert result.exit_code == 0
     assert "&lt;script&gt;alert(1)" in html and "<script" not in html
-    assert re.findall(r'(?:src|href)="(.{0,14})', html) == ["data:image/png"] * 5
+    assert re.findall(r'(?:src|href)="(.{0,14})', html) == ["data:image/png"] * 6
     assert "SLOPE=1.060000" in html and "14 of 14" in html
     cli("adjust", SAMPLE, "--report", "--comment", "<script>alert(1)</script>")
     assert page.stat().st_mtime_ns == before
@@ -33,7 +35,7 @@ def test_an_output_tree_says_how_to_supply_core_files_and_shows_findings():
     html = Path("r.html").read_text()
     assert (html.count("<img"), "--core-dir" in html) == (4, True)
     assert "[recomputed-value] DOXY_ADJUSTED, profile 0, level 4" in html and "is empty" in html
-    assert argo_o2.write_report("adjusted", core_dir=SAMPLE).read_text().count("<img") == 5
+    assert argo_o2.write_report("adjusted", core_dir=SAMPLE).read_text().count("<img") == 6
 
 
 def test_a_float_that_is_not_adjusted_has_a_report():
@@ -81,3 +83,24 @@ def test_names_show_as_they_were_written(encoding):
     name = np.frombuffer("Équipe Océan".encode(encoding).ljust(64), "S1")
     put(make_station(), "PI_NAME", 0, name)
     assert "Équipe Océan" in argo_o2.write_report("in").read_text("utf-8")
+
+
+def test_the_causes_and_the_flag_table_are_listed():
+    Path("f.csv").write_text(
+        "wmo,cycle,top,bottom,flag,reason,raw\n9900001,3,,100,4,<i>fouled,yes\n"
+    )
+    results = argo_o2.adjust(SAMPLE, flags="f.csv", bad_salinity=4)
+    html = argo_o2.write_report("adjusted", core_dir=SAMPLE, flags="f.csv").read_text()
+    listed = re.findall(r"<tr><td>([a-z ]+)</td><td>(\d+)</td><td>", html)
+    counted = sum((Counter(result.counts["causes"]) for result in results), Counter())
+    assert {name.replace(" ", "_"): int(count) for name, count in listed} == counted
+    assert counted["salinity"] == 19 and "&lt;i&gt;fouled" in html
+    assert "not known without the core file" in argo_o2.write_report("adjusted").read_text()
+
+
+def test_deep_oxygen_shows_the_drift_before_the_adjustment_and_none_after():
+    outputs = [result.output for result in argo_o2.adjust(SAMPLE)]
+    (surface,) = deep_surfaces(gather(outputs, Locator(SAMPLE), "DOXY").stations)
+    assert 1500 < surface.pres < 1900
+    assert trend(surface.juld, surface.raw)[0] == approx(-0.6, abs=0.1)
+    assert trend(surface.juld, surface.adjusted)[0] == approx(0, abs=0.1)

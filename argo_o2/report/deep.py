@@ -1,0 +1,75 @@
+"""Oxygen on a deep density surface through a float's life, which shows a drift of its optode."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from argo_o2.chemistry.arrays import Floats
+from argo_o2.chemistry.seawater import density_at
+from argo_o2.juld import DAYS_PER_YEAR
+from argo_o2.report.gathering import MergedProfile
+
+_REACHED_BY = 70  # % of the profiles
+_MARGIN = 0.9  # of their depth, to leave room for heave and to stay above a hook
+_SHALLOWEST, _DEEPEST = 300.0, 3000.0  # dbar; deeper, density hardly changes
+_DEEPER = 700.0  # dbar beyond the first surface, for a second one
+_HEAVE = 400.0  # dbar
+_FEWEST = 3  # profiles
+_SHORTEST_TREND = 90.0  # days
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The oxygen where each profile crosses one density. NaN stands for a missing value."""
+
+    pres: float  # where it usually lies, to which the density is referred
+    sigma: float  # kg/m3 above 1000
+    juld: Floats
+    raw: Floats
+    adjusted: Floats
+
+
+def deep_surfaces(stations: Sequence[MergedProfile]) -> list[Surface]:
+    """The deepest surface that most profiles reach, and a deeper one if some go far beyond it."""
+    usable = [s for s in stations if s.deep.shape[1] > 1 and np.isfinite(s.juld)]
+    surfaces: list[Surface] = []
+    while len(usable) >= _FEWEST and len(surfaces) < 2:
+        depth = np.percentile([s.deep[0, -1] for s in usable], 100 - _REACHED_BY, method="lower")
+        pres = min(round(_MARGIN * depth, -1), _DEEPEST)
+        if pres < _SHALLOWEST or (surfaces and pres <= surfaces[0].pres):
+            break
+        if not (surface := _surface(usable, pres)):
+            break
+        surfaces.append(surface)
+        usable = [s for s in usable if s.deep[0, -1] > pres + _DEEPER]
+    return surfaces
+
+
+def _surface(stations: list[MergedProfile], pres: float) -> Surface | None:
+    layers = [(s.juld, s.deep[:, np.abs(s.deep[0] - pres) <= _HEAVE]) for s in stations]
+    layers = [(juld, layer) for juld, layer in layers if layer.shape[1] > 1]
+    densities = [density_at(pres, layer[1], layer[2], layer[0]) for _, layer in layers]
+    there = [
+        np.interp(pres, layer[0], d, np.nan, np.nan)
+        for (_, layer), d in zip(layers, densities, strict=True)
+    ]
+    if np.isfinite(there).sum() < _FEWEST:
+        return None
+    wanted, rows = float(np.nanmedian(there)), []
+    for (juld, layer), density in zip(layers, densities, strict=True):
+        stable = np.maximum.accumulate(density)  # noise makes small inversions
+        rows.append([juld, *(np.interp(wanted, stable, v, np.nan, np.nan) for v in layer[3:])])
+    return Surface(pres, wanted - 1000, *np.array(rows).T)
+
+
+def trend(juld: Floats, values: Floats) -> tuple[float, Floats] | None:
+    """The change in % a year, and its line. The median of all pairs' slopes ignores wild values."""
+    known = np.isfinite(values)
+    days, oxygen = juld[known], values[known]
+    if known.sum() < _FEWEST or np.ptp(days) < _SHORTEST_TREND or np.median(oxygen) <= 0:
+        return None
+    apart = days[:, np.newaxis] - days
+    slope = np.median((oxygen[:, np.newaxis] - oxygen)[apart > 1] / apart[apart > 1])
+    line = np.median(oxygen - slope * days) + slope * juld
+    return float(100 * slope * DAYS_PER_YEAR / np.median(oxygen)), line

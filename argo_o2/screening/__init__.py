@@ -1,0 +1,1 @@
+"""Propose a flag table for each float. Changes no Argo file, and prints nothing."""
