@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from argo_o2.fitting.methods import fit_bottles as fit_bottles
     from argo_o2.fitting.methods import fit_woa as fit_woa
     from argo_o2.report.page import write_report as write_report
+    from argo_o2.reviewing.page import write_review as write_review
     from argo_o2.screening.run import screen as screen
     from argo_o2.verification.verdict import CheckResult as CheckResult
 
@@ -64,6 +65,7 @@ _EXPORTS = {
     "coefficients.reading": "read_coefficients",
     "fitting.methods": "fit_air fit_bottles fit_woa",
     "report.page": "write_report",
+    "reviewing.page": "write_review",
     "screening.run": "screen",
     "verification.verdict": "CheckResult",
 }
