@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from argo_o2.report.page import write_report as write_report
     from argo_o2.reviewing.page import write_review as write_review
     from argo_o2.screening.run import screen as screen
+    from argo_o2.surveying.floats import status as status
     from argo_o2.verification.verdict import CheckResult as CheckResult
 
 __version__ = VERSION
@@ -67,6 +68,7 @@ _EXPORTS = {
     "report.page": "write_report",
     "reviewing.page": "write_review",
     "screening.run": "screen",
+    "surveying.floats": "status",
     "verification.verdict": "CheckResult",
 }
 _EXTRAS = {"fitting": "fit", "report": "report", "reviewing": "review"}

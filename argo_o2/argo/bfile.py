@@ -52,6 +52,28 @@ class BFile:
         """The profiles that list a parameter."""
         return [index for index, names in enumerate(self.stations) if parameter in names]
 
+    def primary(self, parameter: str) -> int:
+        """Of the profiles that list a parameter, the one that stands for the cycle."""
+        schemes, values = self.file.texts("VERTICAL_SAMPLING_SCHEME"), self.file.array(parameter)
+
+        def rank(index: int) -> tuple[bool, bool, int]:
+            levels, scheme = (
+                int((values[index] != self.file.fill(parameter)).sum()),
+                schemes[index].lower(),
+            )
+            return (
+                not scheme.startswith("near-surface"),
+                bool(levels) and scheme.startswith("primary"),
+                levels,
+            )
+
+        return max(self.profiles_with(parameter), key=rank)
+
+    def highest_mode(self, parameter: str) -> str | None:
+        """A parameter's mode in the file as a whole, or None if no profile lists it."""
+        modes = (self.mode(index, parameter) for index in self.profiles_with(parameter))
+        return max(modes, key=MODES.find, default=None)
+
     def data_mode(self, profile: int) -> str:
         """The profile's DATA_MODE."""
         return chr(self.file.array("DATA_MODE")[profile])

@@ -3,10 +3,11 @@
 import re
 from typing import NamedTuple
 
-from argo_o2.errors import UsageError
+from argo_o2.errors import FileError, UsageError
 from argo_o2.text.encoding import tidy
 
 WMO_PATTERN = r"[0-9]{5,8}"
+PLATFORM_PATTERN = r"[1-9][0-9]{4}|[1-9]9[0-9]{5}"  # the numbers that the GDAC accepts
 OXYGEN_PARAMETERS = ("DOXY", "DOXY_2", "DOXY_3", "DOXY_4")
 _B_NAME = re.compile(rf"B([RD])({WMO_PATTERN})_([0-9]{{3,}})(D?)\.nc")
 
@@ -36,6 +37,13 @@ def parse_b_name(name: str) -> ProfileId | None:
     """The profile that a B file's name stands for, or None if it is no such name."""
     match = _B_NAME.fullmatch(name)
     return ProfileId(match[2], int(match[3]), match[4] or "A") if match else None
+
+
+def require_b_name(name: str) -> ProfileId:
+    """The profile that a B file's name stands for. Raises FileError."""
+    if not (profile := parse_b_name(name)):
+        raise FileError("not a B-profile file, which is named B[RD]<wmo>_<cycle>[D].nc")
+    return profile
 
 
 def parse_wmo(text: str) -> str:

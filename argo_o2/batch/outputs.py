@@ -39,6 +39,8 @@ def earlier_outputs(task: Task, digest: str, input_size: int) -> dict[Path, bool
         for source in (task.input, task.source.name):
             if path.exists() and os.path.exists(source) and os.path.samefile(source, path):
                 raise FileError(f"the output would replace the input {source}; choose another -o")
+        if force and prefix == "BD" and task.request.carry_forward:
+            _replaceable(path, task.request)  # delayed mode is never undone by a nightly run
         glimpsed = None if force else glance_at_provenance(path, input_size)
         if glimpsed and glimpsed.digest == digest:
             earlier[path] = True

@@ -3,21 +3,23 @@
 import math
 import os
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from argo_o2.adjustment.equation import TEXT_LIMIT, Equation
 from argo_o2.adjustment.profile import FlagPolicy
 from argo_o2.adjustment.selection import CycleRange, parse_cycles, parse_mark
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.locating import PathLike
-from argo_o2.argo.names import oxygen_parameter
+from argo_o2.argo.names import PLATFORM_PATTERN, oxygen_parameter
 from argo_o2.coefficients.source import Entry, Source, parse_error
 from argo_o2.errors import UsageError
 from argo_o2.juld import to_juld
+from argo_o2.precedence import OF_THE_RUN, for_one_float
 from argo_o2.text.dates import parse_date
 from argo_o2.text.encoding import to_ascii
 
@@ -40,7 +42,8 @@ class Request:
     cycles: str | None = None
     core_dir: PathLike | None = None
     parameter: str = "DOXY"
-    mode: str = "D"
+    mode: str = ""  # D, or A with carry_forward
+    carry_forward: bool = False
     temperature: str | None = None
     optode_pressure: bool = False
     error: str | float | None = None
@@ -62,9 +65,14 @@ class Request:
     force: bool = False
     dry_run: bool = False
     jobs: int | None = None
+    floats: Mapping[Any, Mapping[str, Any]] | None = None  # options by WMO number
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "mode", self.mode.upper())
+        object.__setattr__(
+            self, "mode", (self.mode or ("A" if self.carry_forward else "D")).upper()
+        )
+        if self.carry_forward and self.mode == "D":
+            raise UsageError("--carry-forward adjusts in mode A, so it cannot go with --mode D")
         object.__setattr__(self, "parameter", oxygen_parameter(self.parameter))
         _require_choice("mode", self.mode, ("D", "A"))
         _require_choice("temperature", self.temperature or "ctd", ("ctd", "optode"))
@@ -75,6 +83,29 @@ class Request:
         for name, member in vars(Request).items():
             if isinstance(member, cached_property):
                 getattr(self, name)
+
+    def of_float(self, wmo: str) -> "Request":
+        """What was asked for one float."""
+        return self._by_float.get(wmo, self)
+
+    @cached_property
+    def _by_float(self) -> dict[str, "Request"]:
+        common = {field.name: getattr(self, field.name) for field in fields(self)} | {
+            "floats": None
+        }
+        common["mode"] = "" if self.carry_forward else self.mode  # there it was only implied
+        requests = {}
+        for wmo, own in (self.floats or {}).items():
+            try:
+                if not re.fullmatch(PLATFORM_PATTERN, str(wmo)):
+                    raise UsageError("that is no WMO number")
+                for name in own:
+                    if name not in common or name in OF_THE_RUN:
+                        raise UsageError(f"{name} is no option that can differ by float")
+                requests[str(wmo)] = Request(**for_one_float(common, own))
+            except UsageError as error:
+                raise UsageError(f"the settings of float {wmo}: {error}") from None
+        return requests
 
     def directory_of(self, wmo: str) -> Path:
         """Where a float's files are written."""

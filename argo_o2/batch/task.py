@@ -74,7 +74,8 @@ def resolve(
     source: Source, entry: Entry, request: Request, locator: Locator, wmo: str, directory: Path
 ) -> Entry:
     """An entry with its launch date, error and comment, for the float in `directory`."""
-    warnings = [f"{source.name}: {text}" for text in source.warnings]
+    doubts = source.warnings + (() if request.uncertainty else source.error_warnings)
+    warnings = [f"{source.name}: {text}" for text in doubts]
     if FIRST_LOOK in entry.comment and request.mode == "D":
         warnings.append(f"this fit is {FIRST_LOOK}; refit against a reanalysis before you submit")
     if entry.drift_from != "launch" and entry.equation.drifts and request.launch_juld:

@@ -8,7 +8,7 @@ import click
 
 from argo_o2.cli.base import Number, choice, section, switch, value
 from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, FLAGS, JOBS, PARAMETER, PATH, gather_paths
-from argo_o2.cli.settings import SETTINGS_FILE, ConfiguredCommand, keep_nearest
+from argo_o2.cli.settings import SETTINGS_FILE, ConfiguredCommand, settled
 from argo_o2.cli.terminal import progress
 from argo_o2.errors import ArgoO2Error, CoefficientError, UsageError
 from argo_o2.extras import require_extra
@@ -21,9 +21,12 @@ if TYPE_CHECKING:
 _EXAMPLES = """\b
 Examples:
   argo-o2 adjust 3902131/                    # with the summary in there
-  argo-o2 adjust dac/ -c summaries/ --quiet  # each float that has one
-  argo-o2 adjust 3902131/ --slope 1.0239 --error 3% --flag 20:0-50=3
-  argo-o2 adjust 3902131/ -c BD3902131_036.nc --mode A --cycles 37-
+  argo-o2 adjust dac/ -c summaries/          # each float that has one
+  argo-o2 adjust 3902131/ --slope 1.0239 --error 3% --flags 3902131_flags.csv
+  argo-o2 adjust dac/ --carry-forward -q     # a data centre's nightly line
+
+Options can stand in the settings file too, also by float. A switch that is set there is turned
+off by its --no- form.
 
 Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written."""
 
@@ -45,6 +48,10 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
     value("--incline-t", "X", "INCLINE_T, per degree C.", type=Number()),
     value("--offset", "X", "OFFSET, in mbar.", type=Number()),
     value("--launch-date", "DATE", "Start of the drift. Default: from the meta file."),
+    switch(
+        "--carry-forward",
+        "Apply each float's last delayed-mode record to its later cycles, in mode A.",
+    ),
     switch("--allow-implausible", "Accept a gain outside 0.5 to 2, or a huge OFFSET."),
 )
 @section(
@@ -56,7 +63,7 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
 )
 @section(
     "Method",
-    choice("--mode", "D|A", "Delayed mode, or real-time adjusted.", default="D"),
+    choice("--mode", "D|A", "Delayed mode, or real-time adjusted. Default: D."),
     choice("--temperature", "ctd|optode", "Whose temperature is TEMP. Default: ctd."),
     switch("--optode-pressure", "Convert with the Coriolis DAC's optode pressure factor."),
     value("--error", "MBAR|N%", "Error of the result. Default: the source's, else 10 mbar."),
@@ -99,7 +106,14 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
     JOBS,
 )
 @click.pass_context
-def adjust(ctx: click.Context, /, paths: tuple[Path, ...], **values: Any) -> None:
+def adjust(
+    ctx: click.Context,
+    /,
+    paths: tuple[Path, ...],
+    files_from: Path | None,
+    null: bool,
+    **values: Any,
+) -> None:
     """Apply oxygen coefficients to B-profile files.
 
     PATH is a B file, a float's directory, or any tree above. Inputs are never changed, and a
@@ -110,16 +124,13 @@ def adjust(ctx: click.Context, /, paths: tuple[Path, ...], **values: Any) -> Non
     from argo_o2.batch.run import run_plan
     from argo_o2.cli.narrator import Narrator
 
-    keep_nearest(ctx, values, "coefficients", "slope", "drift", "incline_t", "offset")
-    if values["slope"] is not None:
-        keep_nearest(ctx, values, "slope", "fit")
-    keep_nearest(ctx, values, "as_json", "print0")
-    inputs = gather_paths(paths, values.pop("files_from"), values.pop("null"))
+    values, floats = settled(ctx, values)
+    inputs = gather_paths(paths, files_from, null)
     if wants_reports := values.pop("report"):
         require_extra("report")
     manner = {name: values.pop(name) for name in ("as_json", "print0", "quiet", "log_file")}
     with Narrator(**manner) as narrator:
-        request = Request(**values)
+        request = Request(**values, floats=floats)
         plan = make_plan(inputs, request)
         narrator.begin(plan, ctx.meta.get(SETTINGS_FILE))
         with (
@@ -141,7 +152,7 @@ def _write_reports(plan: "Plan", request: "Request", narrator: "Narrator") -> No
 
     changed = narrator.changed_floats
     for wmo, locator in plan.locators(request).items():
-        profiles = request.directory_of(wmo)
+        profiles, own = request.directory_of(wmo), request.of_float(wmo)
         path = profiles.parent / f"{wmo}_report.html"
         if profiles.is_dir() and (wmo in changed or not path.exists()):
             try:
@@ -149,11 +160,11 @@ def _write_reports(plan: "Plan", request: "Request", narrator: "Narrator") -> No
                     path.parent,
                     path,
                     locator,
-                    request.parameter,
+                    own.parameter,
                     request.force,
                     request.jobs,
-                    request.flags,
-                    request.coefficients,
+                    own.flags,
+                    own.coefficients,
                 )
                 narrator.tell_report(path, None)
             except (ArgoO2Error, OSError) as error:

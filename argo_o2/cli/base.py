@@ -23,6 +23,11 @@ class Option(click.Option):
         super().__init__(*args, **kwargs)
         self.section = section
 
+    def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
+        """Without the --no- form, which a command's help explains once for all its switches."""
+        record = super().get_help_record(ctx)
+        return record and (record[0].partition(" / ")[0], record[1])
+
 
 def section(title: str, *options: tuple[str, dict[str, Any]]) -> Decorator:
     """Add options, each given as its names and its settings, under one heading."""

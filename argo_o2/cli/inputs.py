@@ -26,7 +26,7 @@ FLAGS = value(
     "FILE|DIR",
     "The flag table, or a directory of them. Default: <wmo>_flags.csv beside the coefficients, "
     "or in the float's directory.",
-    type=click.Path(path_type=Path, exists=True),
+    type=PATH,
 )
 # For the commands that need no coefficients, but must find the flag table that adjust finds.
 BESIDE_COEFFICIENTS = value("--coefficients", None, "", type=PATH, hidden=True)

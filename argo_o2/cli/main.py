@@ -19,6 +19,7 @@ from argo_o2.cli.fit import fit
 from argo_o2.cli.report import report
 from argo_o2.cli.review import review
 from argo_o2.cli.screen import screen
+from argo_o2.cli.status import status
 from argo_o2.cli.terminal import say
 from argo_o2.cli.winkler import winkler
 from argo_o2.version import VERSION
@@ -26,7 +27,7 @@ from argo_o2.version import VERSION
 
 @click.group(
     cls=Group,
-    commands=[screen, review, fit, adjust, check, report, coefficients, convert, winkler],
+    commands=[screen, review, fit, adjust, check, report, status, coefficients, convert, winkler],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="\b\nExamples:\n  argo-o2 adjust dac/coriolis/3902131 -c summaries/\n"
     "  argo-o2 check adjusted --core-dir dac",

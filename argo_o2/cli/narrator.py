@@ -107,15 +107,14 @@ class Narrator:
         """Say which coefficients each float gets, and why."""
         if settings_file:
             self._note(f"settings from {settings_file}")
-        for choice in plan.choices:
-            if choice.flag_table:
-                self._note(
-                    f"{choice.wmo}: {plural(choice.rows, 'row')} of flags from {choice.flag_table}"
-                )
-            if choice.source:
-                why = f"{choice.why}, in" if choice.why else "coefficients from"
-                self._note(f"{choice.wmo}: {why} {choice.source}", self._at_terminal)
-            for entry in choice.entries if self._at_terminal or self._log_file else ():
+        for assignment in plan.assignments:
+            if assignment.flag_table:
+                rows = plural(assignment.rows, "row")
+                self._note(f"{assignment.wmo}: {rows} of flags from {assignment.flag_table}")
+            if assignment.source:
+                why = f"{assignment.why}, in" if assignment.why else "coefficients from"
+                self._note(f"{assignment.wmo}: {why} {assignment.source}", self._at_terminal)
+            for entry in assignment.entries if self._at_terminal or self._log_file else ():
                 scope = "" if str(entry.cycles) == "0-" else f"cycles {entry.cycles}: "
                 for line in textwrap.wrap(scope + entry.equation.coefficient_text(), 76):
                     self._note(f"  {line}", self._at_terminal)

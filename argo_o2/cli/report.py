@@ -15,7 +15,7 @@ from argo_o2.cli.inputs import (
     NEW_FILE,
     PARAMETER,
 )
-from argo_o2.cli.settings import ConfiguredCommand
+from argo_o2.cli.settings import ConfiguredCommand, settled_for
 from argo_o2.cli.terminal import emit_path
 from argo_o2.extras import require_extra
 
@@ -36,9 +36,10 @@ from argo_o2.extras import require_extra
     switch("--force", "Replace a file that is not such a report."),
     JOBS,
 )
-def report(float_dir: Path, **options: Any) -> None:
+@click.pass_context
+def report(ctx: click.Context, /, float_dir: Path, **options: Any) -> None:
     """Write one self-contained web page about a float's oxygen."""
     require_extra("report")
     from argo_o2.report.page import write_report
 
-    emit_path(write_report(float_dir, **options))
+    emit_path(write_report(float_dir, **settled_for(ctx, options, float_dir)))

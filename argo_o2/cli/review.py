@@ -15,7 +15,7 @@ from argo_o2.cli.inputs import (
     NEW_FILE,
     PARAMETER,
 )
-from argo_o2.cli.settings import ConfiguredCommand
+from argo_o2.cli.settings import ConfiguredCommand, settled_for
 from argo_o2.cli.terminal import emit_path, telling_warnings
 from argo_o2.extras import require_extra
 
@@ -39,7 +39,8 @@ Examples:
     switch("--force", "Replace a file that is not such a page."),
     JOBS,
 )
-def review(float_dir: Path, **options: Any) -> None:
+@click.pass_context
+def review(ctx: click.Context, /, float_dir: Path, **options: Any) -> None:
     """Write a page on which to inspect and flag a float.
 
     Open it in a browser; it needs no server and no network. Its Save button downloads the new flag
@@ -49,4 +50,4 @@ def review(float_dir: Path, **options: Any) -> None:
     from argo_o2.reviewing.page import write_review
 
     with telling_warnings():
-        emit_path(write_review(float_dir, **options))
+        emit_path(write_review(float_dir, **settled_for(ctx, options, float_dir)))

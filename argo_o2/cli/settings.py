@@ -1,7 +1,9 @@
-"""Settings from a flag, else an ARGO_O2_* variable, else a TOML file."""
+"""Settings from a flag, else an ARGO_O2_* variable, else a TOML file with sections by float."""
 
 import difflib
+import functools
 import os
+import re
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -9,13 +11,18 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from argo_o2.argo.names import PLATFORM_PATTERN
 from argo_o2.cli.base import Command
+from argo_o2.precedence import OF_THE_RUN, for_one_float, overruled
 
 SETTINGS_FILE = "argo_o2.settings_file"  # where a context remembers the file that it read
+_SECTIONS = "argo_o2.sections"  # and its options by float
 _FILE_NAME = "argo-o2.toml"
 _PREFIX = "ARGO_O2_"
 # What names one run's inputs is never a standing setting.
 _PER_RUN = ("config", "debug", "files-from", "null")
+_OF_PRINTING = ("report", "as_json", "print0", "quiet", "log_file")
+Values = dict[str, Any]
 
 
 def _key(option: click.Parameter) -> str:
@@ -36,6 +43,8 @@ class ConfiguredCommand(Command):
             self.known.update(self._settable)
         for key, option in self._settable.items():
             option.envvar = _PREFIX + key.upper().replace("-", "_")
+            if option.is_flag:
+                option.secondary_opts = [f"--no-{key}"]
         config = click.Option(
             ["--config"],
             type=click.Path(dir_okay=False, exists=True, path_type=Path),
@@ -60,40 +69,67 @@ class ConfiguredCommand(Command):
     def _load(self, ctx: click.Context, _: click.Parameter, given: Path | None) -> None:
         path = given or next((path for path in _usual_places() if path.is_file()), None)
         if path and not ctx.resilient_parsing:
-            settings = self._read(path)
+            table = _read(path)
+            sections = table.pop("float", {})
             ctx.meta[SETTINGS_FILE] = path
-            ctx.default_map = {
-                str(option.name): settings[key]
-                for key, option in self._settable.items()
-                if key in settings
+            ctx.default_map = self._own(self._typed(table, path, str(path)))
+            if not isinstance(sections, dict) or not all(
+                isinstance(s, dict) for s in sections.values()
+            ):
+                raise click.UsageError(f"{path}: a float's settings stand under [float.<wmo>]")
+            ctx.meta[_SECTIONS] = {
+                wmo: self._section(ctx, wmo, own, path) for wmo, own in sections.items()
             }
 
-    def _read(self, path: Path) -> dict[str, Any]:
-        import tomllib
+    def _own(self, settings: Values) -> Values:
+        options = self._settable.items()
+        return {str(option.name): settings[key] for key, option in options if key in settings}
 
-        from argo_o2.errors import TextError
-        from argo_o2.text.encoding import read_lines, tidy
+    def _section(self, ctx: click.Context, wmo: str, table: Values, path: Path) -> Values:
+        where = f"{path}, [float.{wmo}]"
+        if not re.fullmatch(PLATFORM_PATTERN, wmo):
+            raise click.UsageError(f"{where}: {wmo!r} is no WMO number")
+        settings = self._typed(table, path, where)
+        for key, value in settings.items():
+            if self.known[key].name in (*OF_THE_RUN, *_OF_PRINTING):
+                raise click.UsageError(f"{where}: {key} cannot differ by float; set it at the top")
+            try:
+                settings[key] = self.known[key].type_cast_value(ctx, value)
+            except click.BadParameter as error:
+                raise click.UsageError(f"{where}: {key}: {error.message}") from None
+        return self._own(settings)
 
-        try:
-            with path.open("rb") as file:
-                table = tomllib.loads(tidy("".join(read_lines(file, str(path)))))
-        except tomllib.TOMLDecodeError as error:
-            raise click.UsageError(f'{path}: {error}; write settings as key = "text"') from None
-        except (OSError, TextError) as error:
-            raise click.UsageError(f"{path}: {error}") from None
+    def _typed(self, table: Values, path: Path, where: str) -> Values:
         settings = {}
         for written, value in table.items():
             key = written.replace("_", "-")
             if isinstance(value, dict):
-                raise click.UsageError(f"{path}: settings stand at the top, not under [{written}]")
+                raise click.UsageError(
+                    f"{where}: settings stand at the top or under [float.<wmo>], not [{written}]"
+                )
             if key not in self.known:
                 close = difflib.get_close_matches(key, self.known, n=1)
                 hint = f"did you mean {close[0]}?" if close else "see argo-o2 adjust --help"
-                raise click.UsageError(f"{path}: unknown setting {written!r}; {hint}")
+                raise click.UsageError(f"{where}: unknown setting {written!r}; {hint}")
             if key in settings:
-                raise click.UsageError(f"{path}: {key} is set twice")
-            settings[key] = _as_typed(self.known[key], value, path)
+                raise click.UsageError(f"{where}: {key} is set twice")
+            settings[key] = _as_typed(self.known[key], value, path, where)
         return settings
+
+
+def _read(path: Path) -> Values:
+    import tomllib
+
+    from argo_o2.errors import TextError
+    from argo_o2.text.encoding import read_lines, tidy
+
+    try:
+        with path.open("rb") as file:
+            return tomllib.loads(tidy("".join(read_lines(file, str(path)))))
+    except tomllib.TOMLDecodeError as error:
+        raise click.UsageError(f'{path}: {error}; write settings as key = "text"') from None
+    except (OSError, TextError) as error:
+        raise click.UsageError(f"{path}: {error}") from None
 
 
 def _usual_places() -> list[Path]:
@@ -101,22 +137,35 @@ def _usual_places() -> list[Path]:
     return [Path(_FILE_NAME), Path(home, "argo-o2", _FILE_NAME), Path(home, _FILE_NAME)]
 
 
-def _as_typed(option: click.Option, value: Any, path: Path) -> Any:
+def _as_typed(option: click.Option, value: Any, path: Path, where: str) -> Any:
     """A TOML value as the command line would give it. Paths start from the file's directory."""
     if option.multiple:
         return [str(item) for item in (value if isinstance(value, list) else [value])]
     if isinstance(value, list) or isinstance(value, bool) != option.is_flag:
         wanted = "true or false" if option.is_flag else "one text or number"
-        raise click.UsageError(f"{path}: {_key(option)} takes {wanted}")
+        raise click.UsageError(f"{where}: {_key(option)} takes {wanted}")
     if isinstance(option.type, click.Path):
         return str(path.parent / os.path.expanduser(str(value)))
     return value if option.is_flag else value.isoformat() if isinstance(value, date) else str(value)
 
 
-def keep_nearest(ctx: click.Context, values: dict[str, Any], *names: str) -> None:
-    """Of options that go together or exclude each other, keep those from the nearest place."""
-    order = [ParameterSource.COMMANDLINE, ParameterSource.ENVIRONMENT, ParameterSource.DEFAULT_MAP]
-    sources = {name: ctx.get_parameter_source(name) for name in names}
-    nearest = next((source for source in order if source in sources.values()), None)
-    for name in [name for name in names if sources[name] != nearest]:
-        values[name] = None
+def settled(ctx: click.Context, values: Values) -> tuple[Values, dict[str, Values]]:
+    """A command's options for the run, and those of each float that has a section."""
+    nearer = [
+        {name: value for name, value in values.items() if ctx.get_parameter_source(name) == source}
+        for source in (ParameterSource.ENVIRONMENT, ParameterSource.COMMANDLINE)
+    ]
+    common = functools.reduce(overruled, nearer, values)
+    floats = {}
+    for wmo, section in ctx.meta.get(_SECTIONS, {}).items():
+        own = functools.reduce(overruled, nearer, for_one_float(values, section))
+        floats[wmo] = {k: v for k, v in own.items() if k not in (*OF_THE_RUN, *_OF_PRINTING)}
+    return common, floats
+
+
+def settled_for(ctx: click.Context, values: Values, float_dir: Path) -> Values:
+    """A command's options for the one float in a directory."""
+    from argo_o2.argo.locating import find_float
+
+    common, floats = settled(ctx, values)
+    return common | floats.get(find_float(float_dir)[0], {}) if floats else common

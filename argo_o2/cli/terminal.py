@@ -7,7 +7,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from argo_o2.text.encoding import printable
 
@@ -49,7 +49,10 @@ def emit_json(record: dict[str, Any]) -> None:
 
 
 def print_table(
-    headings: Sequence[str], rows: Iterable[Sequence[str]], results: bool = False
+    headings: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    results: bool = False,
+    last_is_text: bool = False,
 ) -> None:
     """A ruled table on a terminal, and aligned text elsewhere. On stdout if it holds `results`."""
     stream = sys.stdout if results else sys.stderr
@@ -68,7 +71,11 @@ def print_table(
     roomy = sum(widths) + 3 * len(widths) <= console.width
     table = Table(box=box.SIMPLE_HEAD, padding=(0, int(roomy)), pad_edge=False, show_edge=False)
     for heading in headings:
-        table.add_column(heading, justify="right" if table.columns else "left", overflow="fold")
+        is_text = last_is_text and len(table.columns) == len(headings) - 1
+        justify: Literal["left", "right"] = "left" if is_text or not table.columns else "right"
+        table.add_column(
+            heading, justify=justify, overflow="fold", no_wrap=last_is_text and not is_text
+        )
     for row in cells:
         table.add_row(*row)
     console.print(table)

@@ -5,27 +5,30 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from argo_o2.argo.locating import PathLike
+from argo_o2.argo.locating import Locator, PathLike
 from argo_o2.argo.names import floats_named
+from argo_o2.argo.whole_float import StationFiles
 from argo_o2.coefficients.adjusted_file import read_adjusted_file
 from argo_o2.coefficients.fleet import is_table, read_table, refuse_other_tools
 from argo_o2.coefficients.sage import is_sage, read_sage
 from argo_o2.coefficients.source import Source
 from argo_o2.coefficients.summary import read_summary
 from argo_o2.errors import CoefficientError, FileError, TextError, UsageError
-from argo_o2.netcdf.opening import is_netcdf, read_bytes
+from argo_o2.netcdf.opening import is_netcdf, open_whole, read_bytes
 from argo_o2.text.encoding import is_legacy, read_lines
 
 _TEXT_LIMIT = 16 * 2**20
 
 
-def read_source(path: Path, parameter: str = "DOXY") -> Source:
-    """Read a summary, a table, a SAGE-O2 list or an adjusted B file."""
+def read_source(path: Path, parameter: str = "DOXY", locator: Locator | None = None) -> Source:
+    """Read a summary, a table, a SAGE-O2 list, or an adjusted B file with its core file."""
     try:
         if path.is_file():
             with path.open("rb") as file:
                 if is_netcdf(file.read(4)):
-                    return read_adjusted_file(path, parameter)
+                    with open_whole(path) as b_file:
+                        files = StationFiles(path, b_file, locator or Locator())
+                        return read_adjusted_file(files, parameter)
         source = _read_text(read_bytes(path, _TEXT_LIMIT), str(path))
     except OSError as error:
         raise CoefficientError(f"cannot read {path}: {error.strerror}") from error

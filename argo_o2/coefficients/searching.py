@@ -4,7 +4,8 @@ import os
 import re
 from pathlib import Path
 
-from argo_o2.argo.locating import PathLike, float_directories
+from argo_o2.argo.locating import Locator, PathLike, float_directories
+from argo_o2.coefficients import adjusted_file
 from argo_o2.coefficients.reading import read_source
 from argo_o2.coefficients.source import Source
 from argo_o2.errors import CoefficientError
@@ -29,7 +30,8 @@ class NoCoefficients(CoefficientError):
 class Sources:
     """Finds each float's source. A file that many floats share is read once."""
 
-    def __init__(self) -> None:
+    def __init__(self, locator: Locator) -> None:
+        self._locator = locator
         self._listings: dict[Path, dict[str, list[Path]]] = {}
         self._named: dict[tuple[PathLike, str], Source | None] = {}
 
@@ -49,6 +51,8 @@ class Sources:
         if not source.is_for(wmo):
             kind = NoCoefficients if common else CoefficientError
             raise kind(f"no coefficients for float {wmo}: {source.name} is for {source.floats}")
+        if source.kind == adjusted_file.KIND:  # its core file may lie with the float's others
+            return read_source(Path(source.name), parameter, self._locator.also_in([directory]))
         return source
 
     def _search(self, given: PathLike | None, wmo: str, directory: Path) -> Path:

@@ -58,6 +58,7 @@ class Source:
     grounds: str = ""  # for the recommendation, in the file's words
     last_profile_juld: float | None = None
     warnings: tuple[str, ...] = ()
+    error_warnings: tuple[str, ...] = ()  # which do not matter if the operator gives the error
 
     @cached_property
     def _by_float(self) -> dict[str | None, list[Entry]]:
@@ -97,7 +98,7 @@ class Source:
         """All that was understood, as JSON gives it. A choice that is still open is no error."""
         open_choice = fit is None and self.recommended is None and self.kind == "summary"
         chosen, why = ((), "") if open_choice and len(self.entries) > 1 else self.choose(fit)
-        warnings = [*self.warnings]
+        warnings = [*self.warnings, *self.error_warnings]
         warnings += [
             text for e in chosen if (text := implausible(e.equation.slope, e.equation.offset))
         ]

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from argo_o2.adjustment.selection import Mark, Marks
 from argo_o2.argo.casts import Unreadable
 from argo_o2.argo.locating import Locator, PathLike, as_paths, by_float, find_b_files
-from argo_o2.argo.names import ProfileId, oxygen_parameter, parse_b_name
+from argo_o2.argo.names import ProfileId, oxygen_parameter, parse_b_name, require_b_name
 from argo_o2.argo.whole_float import StationFiles, read_each
-from argo_o2.errors import FileError, TextError, describe
+from argo_o2.errors import TextError, describe
 from argo_o2.flagging.proposals import is_decided, propose
 from argo_o2.flagging.searching import table_name
 from argo_o2.flagging.table import FlagTable, row_of, table_text
@@ -83,8 +83,7 @@ def _result(wmo: str) -> Screened:
 
 
 def _screen(files: StationFiles, parameter: str, hooks: bool) -> _Station | Unreadable:
-    if not parse_b_name(files.path.name):
-        raise FileError("not named as a B-profile file, B[RD]<wmo>_<cycle>[D].nc")
+    require_b_name(files.path.name)
     profiles = files.profiles(parameter)
     levels = sum(len(profile.raw) for profile in profiles)
     return _Station(files.id, levels, propose(files.path, files.id, profiles, hooks))

@@ -1,5 +1,6 @@
 """Recompute adjusted oxygen from the raw values and the file's own calibration record."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -56,10 +57,12 @@ class Verification:
         return "; ".join(dict.fromkeys(self.obstacles)) or None
 
 
-def verify_values(files: StationFiles) -> Verification:
+def verify_values(
+    files: StationFiles, parameters: Sequence[str] = OXYGEN_PARAMETERS
+) -> Verification:
     """Recompute every adjusted profile of every optode."""
     b, verification = files.b, Verification()
-    for parameter in OXYGEN_PARAMETERS:
+    for parameter in parameters:
         for index in b.profiles_with(parameter):
             if b.mode(index, parameter) in "AD":
                 verification.adjusted_profiles += 1

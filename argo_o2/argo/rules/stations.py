@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 
 from argo_o2.argo.bfile import BFile
+from argo_o2.argo.names import PLATFORM_PATTERN
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.argo.station import ARGO_ERA
 from argo_o2.juld import EPOCH, from_stamp, to_juld, to_stamp
 from argo_o2.netcdf.file import NcFile
 
 _CONSTANTS = {"FORMAT_VERSION": "3.1", "REFERENCE_DATE_TIME": to_stamp(EPOCH)}
-_PLATFORM = re.compile(r"[1-9][0-9]{4}|[1-9]9[0-9]{5}")
+_PLATFORM = re.compile(PLATFORM_PATTERN)
 _STATES = ("0A", "1A", "2B", "2B+", "2C", "2C+", "3B", "3C")
 _DATED = "01258"  # the GDAC looks at a profile's dates only under these flags
 _MISSING = 99990.0  # it takes any larger date or coordinate for fill

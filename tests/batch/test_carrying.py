@@ -1,0 +1,144 @@
+"""--carry-forward, and the error of an adjusted file as a source."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import argo_o2
+from support import FILL, adjusted, cli, files_under, make_station, put, read, record, records, text
+
+
+def delayed(cycle, **options):
+    """Put a cycle into the input as an operator's delayed-mode file."""
+    output = adjusted(make_station(cycle=cycle), output="work", force=True, **options)
+    return Path(shutil.copy(output, "in"))
+
+
+def carry(path="in", **options):
+    return {r.cycle: r for r in argo_o2.adjust(path, carry_forward=True, **options)}
+
+
+def without_words(path):
+    for profile in (0, 1):
+        put(path, "SCIENTIFIC_CALIB_COMMENT", (profile, 0, 2), "adjusted with care")
+    return path
+
+
+def test_the_last_delayed_record_goes_on_in_mode_a():
+    options = {"slope": 1.07, "drift": 0.5, "offset": 2, "launch_date": "2022-01-01", "error": "3%"}
+    delayed(2, slope=1.2), delayed(4, **options), make_station(cycle=3)
+    by_hand = adjusted(path := make_station(cycle=5), **options, mode="A", output="hand")
+    results = carry(slope=1.5, launch_date="2020-01-01")
+    assert files_under("adjusted") == [path.name] and "delayed-mode cycle, 4" in results[3].reason
+    for name in ("DOXY_ADJUSTED", "DOXY_ADJUSTED_ERROR", "DATA_MODE"):
+        assert np.array_equal(read(results[5].output, name), read(by_hand, name))
+    assert "from cycle 4" in record(results[5].output, "COMMENT")
+    assert carry(path)[5].status == "unchanged"  # as from xargs, which names no BD file
+
+
+def test_our_own_delayed_output_counts_and_is_never_rewritten():
+    ours = adjusted(make_station(cycle=4), slope=1.09)
+    before = ours.read_bytes()
+    older = delayed(4, slope=1.2)
+    put(older, "SCIENTIFIC_CALIB_DATE", (slice(None), 0, 2), "20230101000000" * 2)
+    make_station(cycle=5)
+    assert carry(force=True)[5].coefficients["slope"] == 1.09
+    assert ours.read_bytes() == before
+
+
+def test_a_foreign_delayed_file_in_the_output_is_neither_used_nor_replaced():
+    ours = adjusted(path := make_station(cycle=4))
+    shutil.copy(path, ours)
+    assert "did not write it" in carry(slope=1.1, force=True)[4].reason
+
+
+def test_a_bd_file_whose_oxygen_is_not_delayed_is_a_later_cycle():
+    delayed(4, slope=1.07)
+    path = make_station(cycle=5)
+    put(path, "PARAMETER_DATA_MODE", (0, 1), "D")
+    put(path, "DATA_MODE", 0, "D")
+    path.rename(path.with_name("BD" + path.name[2:]))
+    assert text(carry()[5].output, "PARAMETER_DATA_MODE", 0) == "RDA"
+
+
+def test_a_record_that_does_not_reproduce_its_values_fails_the_float():
+    put(delayed(4), "DOXY_ADJUSTED", (0, 7), 100)
+    make_station(cycle=5)
+    result = cli("adjust", "in", "--carry-forward", "--slope", 1.1)
+    assert (result.exit_code, files_under("adjusted")) == (1, [])
+    assert "does not reproduce its own values" in result.stderr
+
+
+def test_a_damaged_delayed_file_fails_the_float():
+    delayed(3), delayed(4).write_bytes(b""), make_station(cycle=5)
+    assert carry()[5].status == "failed" and "BD9900001_004.nc is empty" in carry()[5].reason
+
+
+def test_nothing_is_carried_on_from_a_failed_sensor():
+    delayed(3), delayed(4, flag=["4:3-=4"]), make_station(cycle=5)  # its near surface is good
+    result = cli("adjust", "in", "--carry-forward", "--slope", 1.1)
+    assert (result.exit_code, files_under("adjusted"), "may have failed" in result.stderr) == (
+        0,
+        [],
+        True,
+    )
+
+
+def test_a_float_without_delayed_mode_falls_back_on_its_coefficients(float_dir):
+    results = argo_o2.adjust(float_dir, carry_forward=True)
+    assert {(r.output.name[:2], r.coefficients["slope"]) for r in results} == {("BR", 1.06)}
+    assert cli("adjust", float_dir, "--carry-forward", "--mode", "D").exit_code == 2
+
+
+@pytest.mark.parametrize(
+    "options", [{"error": "2.5%"}, {"error": 4}, {"error": 7.25, "optode_pressure": True}]
+)
+@pytest.mark.parametrize("named", [False, True])
+def test_an_error_that_the_comment_does_not_state_is_recognised(options, named):
+    source = without_words(delayed(4, **options))
+    for profile in (0, 1):  # as the Coriolis DAC leaves its convention out
+        put(source, "SCIENTIFIC_CALIB_EQUATION", (profile, 0, 2), "DOXY_ADJUSTED=SLOPE*DOXY")
+    by_hand = adjusted(path := make_station(cycle=5), **options, output="hand")
+    how = {"coefficients": shutil.copy(source, ".")} if named else {"carry_forward": True}
+    (result,) = argo_o2.adjust(path, **how)
+    assert np.array_equal(*(read(p, "DOXY_ADJUSTED_ERROR") for p in (result.output, by_hand)))
+    assert result.warnings == ()
+
+
+def test_any_other_error_gives_the_default_with_a_warning():
+    source = without_words(delayed(4))
+    put(
+        source, "DOXY_ADJUSTED_ERROR", ..., np.where(read(source, "DOXY_ADJUSTED") == FILL, FILL, 8)
+    )
+    make_station(cycle=5)
+    result = carry()[5]
+    assert "10 mbar" in record(result.output, "COMMENT") and "states no error" in result.warnings[0]
+    assert carry(error=5)[5].warnings == ()
+
+
+def published_tree(real, delayed_cycles, raw_cycles):
+    source = real / "gdac/coriolis/3902131/profiles"
+    Path("dac").mkdir()
+    for cycle in (*delayed_cycles, *raw_cycles):
+        b_file = real / f"published/BD3902131_{cycle:03}.nc"
+        shutil.copy(b_file if cycle in delayed_cycles else source / f"BR{b_file.name[2:]}", "dac")
+        shutil.copy(next(source.glob(f"[RD]{b_file.name[2:]}")), "dac")
+
+
+def test_3902131_from_its_published_cycles(real):
+    published_tree(real, range(1, 21), range(21, 37))
+    written = [r for r in records(cli("adjust", "dac", "--carry-forward", "--json")) if r["output"]]
+    assert [(Path(r["output"]).name[:2], r["coefficients"]["slope"]) for r in written] == [
+        ("BR", 1.023896)
+    ] * 16
+    values, errors = (read(written[-1]["output"], f"DOXY_ADJUSTED{end}") for end in ("", "_ERROR"))
+    assert (errors / values)[values != FILL] == approx(0.03)
+
+
+def test_3902131_after_its_salinity_failed(real):
+    published_tree(real, (94, 95), (96,))
+    result = cli("adjust", "dac", "--carry-forward")
+    assert (result.exit_code, result.stdout, "no good level" in result.stderr) == (0, "", True)
