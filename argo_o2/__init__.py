@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from argo_o2.coefficients.reading import read_coefficients as read_coefficients
     from argo_o2.fitting.methods import fit_air as fit_air
     from argo_o2.fitting.methods import fit_bottles as fit_bottles
+    from argo_o2.fitting.methods import fit_fleet as fit_fleet
     from argo_o2.fitting.methods import fit_woa as fit_woa
     from argo_o2.report.page import write_report as write_report
     from argo_o2.reviewing.page import write_review as write_review
@@ -64,7 +65,7 @@ _EXPORTS = {
     "chemistry.winkler": "Precision bottle_doxy buoyancy_factor duplicate_precision glass_volume "
     "iodate_normality normality_at titrated_oxygen weighed_volume",
     "coefficients.reading": "read_coefficients",
-    "fitting.methods": "fit_air fit_bottles fit_woa",
+    "fitting.methods": "fit_air fit_bottles fit_fleet fit_woa",
     "report.page": "write_report",
     "reviewing.page": "write_review",
     "screening.run": "screen",

@@ -68,10 +68,14 @@ class Mark:
     line: int | None = field(default=None, compare=False, repr=False)  # in its flag table
 
     @property
+    def is_whole(self) -> bool:
+        """Whether it is on every level of its cycles."""
+        return (self.top, self.bottom, self.profile) == (-math.inf, math.inf, None)
+
+    @property
     def condemns(self) -> bool:
         """Whether it flags its cycles 4 as a whole."""
-        unbounded = (self.top, self.bottom, self.profile) == (-math.inf, math.inf, None)
-        return unbounded and self.flag == BAD
+        return self.is_whole and self.flag == BAD
 
     def holds(self, cycle: int, direction: str) -> bool:
         """Whether the mark is on a profile."""

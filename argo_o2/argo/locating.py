@@ -3,7 +3,7 @@
 import copy
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 
@@ -27,7 +27,7 @@ def find_b_files(paths: list[Path], ignore: Path | None = None) -> list[Path]:
     found: dict[tuple[str, str], Path] = {}
     real: dict[Path, str] = {}
     for path in paths:
-        for file in _walk(path, {os.path.realpath(ignore or path)}) if path.is_dir() else [path]:
+        for file in walk(path, {os.path.realpath(ignore or path)}) if path.is_dir() else [path]:
             if file.parent not in real:
                 real[file.parent] = os.path.realpath(file.parent)
             found.setdefault((real[file.parent], file.name), file)
@@ -39,7 +39,10 @@ def find_b_files(paths: list[Path], ignore: Path | None = None) -> list[Path]:
     return list(found.values())
 
 
-def _walk(directory: Path, seen: set[str]) -> Iterator[Path]:
+def walk(
+    directory: Path, seen: set[str], wanted: Callable[[str], object] = parse_b_name
+) -> Iterator[Path]:
+    """The `wanted` files under a directory, and each directory that cannot be listed."""
     seen.add(os.path.realpath(directory))
     try:
         with os.scandir(directory) as entries:
@@ -48,10 +51,10 @@ def _walk(directory: Path, seen: set[str]) -> Iterator[Path]:
         yield directory
         return
     for name, is_directory in listing:
-        if parse_b_name(name):
+        if wanted(name):
             yield directory / name
         elif is_directory and os.path.realpath(directory / name) not in seen:
-            yield from _walk(directory / name, seen)
+            yield from walk(directory / name, seen, wanted)
 
 
 def require_listed(path: Path) -> None:
@@ -144,44 +147,3 @@ class Locator:
             path = self.float_file(directory, wmo, "meta")
             self._metas[directory, wmo] = Meta(path, wmo) if path else None
         return self._metas[directory, wmo]
-
-
-def is_superseded(path: Path) -> bool:
-    """Whether this is a BR file with the BD file of the same profile beside it."""
-    delayed = os.path.join(os.path.dirname(path), f"BD{path.name[2:]}")
-    return path.name.startswith("BR") and os.path.lexists(delayed)
-
-
-def by_float(files: Iterable[Path]) -> tuple[dict[str, list[Path]], list[Path]]:
-    """Each float's B files in order of time, without superseded ones, and the other paths."""
-    floats: dict[str, list[tuple[tuple[int, bool], Path]]] = {}
-    others = []
-    for path in files:
-        if not (profile := parse_b_name(path.name)):
-            others.append(path)
-        elif not is_superseded(path):
-            floats.setdefault(profile.wmo, []).append((profile.order, path))
-    return {wmo: [path for _, path in sorted(floats[wmo])] for wmo in sorted(floats)}, others
-
-
-def find_float(directory: Path) -> tuple[str, list[Path]]:
-    """The one float in a directory, and its B files in order of time, without superseded ones."""
-    if not directory.is_dir():
-        raise UsageError(f"{directory} is not a directory; name the directory of one float")
-    files: dict[ProfileId, Path] = {}
-    for path in _walk(directory, {os.path.realpath(directory)}):
-        if profile := parse_b_name(path.name):
-            other = files.setdefault(profile, path)
-            if other.parent != path.parent:
-                raise UsageError(f"{profile} is in {other.parent} and in {path.parent}; name one")
-    floats = {profile.wmo for profile in files}
-    if not floats:
-        matches = (
-            re.fullmatch(rf"({WMO_PATTERN})_\w+\.nc", name) for name in os.listdir(directory)
-        )
-        floats = {match[1] for match in matches if match}
-    if len(floats) != 1:
-        held = f"floats {', '.join(sorted(floats))}" if floats else "no Argo float"
-        raise UsageError(f"{directory} holds {held}; name the directory of one float")
-    order = sorted(files, key=lambda profile: profile.order)
-    return floats.pop(), [files[profile] for profile in order]

@@ -3,6 +3,8 @@
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from argo_o2.argo.station import require_float, require_type
 from argo_o2.errors import FileError
 from argo_o2.juld import from_stamp, to_juld
@@ -33,3 +35,13 @@ class Meta:
             if launch := from_stamp(file.text("LAUNCH_DATE")):
                 return to_juld(launch)
         raise FileError(f"{self.path.name} has no usable LAUNCH_DATE")
+
+    def configured(self, name: str) -> float | None:
+        """A configuration parameter's value at launch, else in its first mission."""
+        with self._open() as file:
+            for stem in ("LAUNCH_CONFIG_PARAMETER", "CONFIG_PARAMETER"):
+                if f"{stem}_NAME" in file and name in (names := file.texts(f"{stem}_NAME")):
+                    values = file.numbers(f"{stem}_VALUE")[..., names.index(name)].ravel()
+                    if known := values[np.isfinite(values)].tolist():
+                        return float(known[0])
+        return None

@@ -1,6 +1,8 @@
 """Read the oxygen samples that a float takes at the surface."""
 
-from dataclasses import dataclass
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +14,9 @@ from argo_o2.netcdf.file import Array
 from argo_o2.netcdf.opening import open_whole
 
 # Argo reference table 15.
-AIR_CODES = (711, 699, 799)
-WATER_CODES = (710, 690)
+AIR_CODES = (711, 699, 799, 611, 811, 111)
+WATER_CODES = (710, 690, 610, 810, 110)
+BEFORE_DESCENT = (111, 110)  # at the start of a cycle, and so at the end of the one before
 SURFACE_CODES = (600, 800)  # from the end of the ascent to the end of transmission
 _POSSIBLE_TEMP = (-40.0, 50.0)  # °C, in the air
 
@@ -29,6 +32,14 @@ class Trajectory:
     lat: Floats
     ppox: Floats
     temp: Floats
+
+    def completed_by(self, other: "Trajectory") -> "Trajectory":
+        """These cycles, and the other's that are not among them."""
+        rest = ~np.isin(other.cycle, self.cycle)
+        names = [field.name for field in fields(self)]
+        return Trajectory(
+            *(np.concatenate([getattr(self, n), getattr(other, n)[rest]]) for n in names)
+        )
 
 
 def _within(values: Floats, limits: tuple[float, float]) -> Floats:
@@ -56,3 +67,8 @@ def read_trajectory(path: Path, wmo: str) -> Trajectory:
             good("PPOX_DOXY"),
             _within(good("TEMP_DOXY"), _POSSIBLE_TEMP),
         )
+
+
+def read_trajectories(paths: Sequence[Path], wmo: str) -> Trajectory:
+    """Each cycle from the first file that has it. A delayed-mode file may hold only some."""
+    return functools.reduce(Trajectory.completed_by, (read_trajectory(path, wmo) for path in paths))

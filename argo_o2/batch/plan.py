@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from argo_o2.argo.locating import Locator, find_b_files, is_superseded, require_listed
+from argo_o2.argo.floats import is_superseded
+from argo_o2.argo.locating import Locator, find_b_files, require_listed
 from argo_o2.argo.names import ProfileId, parse_b_name, require_b_name
 from argo_o2.batch.assigning import Assigner, Assignment, Files
 from argo_o2.batch.carrying import last_delayed

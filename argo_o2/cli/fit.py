@@ -6,20 +6,30 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import Group, Number, choice, section, switch, value
-from argo_o2.cli.inputs import CORE_DIR, DIRECTORY, FILE, JSON, NEW_FILE
-from argo_o2.cli.terminal import emit, emit_json, print_table, say
+from argo_o2.cli.inputs import BESIDE_COEFFICIENTS, CORE_DIR, DIRECTORY, FILE, FLAGS, JOBS, JSON
+from argo_o2.cli.settings import ConfiguredCommand, settled, settled_for
 from argo_o2.extras import require_extra
 
-_FLOAT = click.argument("float_dir", type=DIRECTORY)
+_CONFIGURED: dict[str, Any] = {
+    "cls": ConfiguredCommand,
+    "shared": ("flags", "coefficients", "jobs"),
+}
+_FLOATS = click.argument("float_dir", metavar="FLOAT_DIR|TREE", type=DIRECTORY)
+_IN_TIME = section(
+    "The fit",
+    value("--cycles", "LIST", "Only these cycles, such as 1-40,52."),
+    value("--breaks", "LIST|auto", "Fit segments that start at these cycles, such as 40,95."),
+    value("--do-cor-pres", "X", "Record this pressure term, from fit bottles.", type=Number()),
+)
+_INPUTS = section("Inputs", FLAGS, BESIDE_COEFFICIENTS, CORE_DIR)
 _OUTPUT = section(
     "Output",
-    value("-o --output", "FILE", "Write the summary, for adjust -c.", type=NEW_FILE),
-    value("--plot", "FILE", "Draw the fit as PNG, PDF or SVG.", type=NEW_FILE),
+    value("-o --output", "FILE|DIR", "Write the coefficients, for adjust -c.", type=click.Path()),
+    value("--plot", "FILE|DIR", "Draw the fit as PNG, PDF or SVG.", type=click.Path()),
     switch("--force", "Replace a file that is not such a summary."),
     JSON,
+    JOBS,
 )
-_CYCLES = value("--cycles", "LIST", "Only these cycles, such as 1-40,52.")
-_DECIMALS = {"slope": 4, "drift": 3, "incline_t": 5, "offset": 2, "carry_over": 2}
 
 
 @click.group(cls=Group)
@@ -31,100 +41,110 @@ def fit() -> None:
     """
 
 
-@fit.command(epilog="Example: argo-o2 fit air 3902131/ --reanalysis era5/ -o air.txt")
-@_FLOAT
+@fit.command(
+    **_CONFIGURED,
+    epilog="\b\nExamples:\n  argo-o2 fit air 3902131/ --reanalysis era5/ -o air.txt\n"
+    "  argo-o2 fit air dac/ --reanalysis era5/ --breaks auto -o coefficients/",
+)
+@_FLOATS
 @section(
     "Reference",
     value("--reanalysis", "DIR", "NCEP or ERA5 netCDF files.", type=DIRECTORY),
     value(
         "--air-pressure", "MBAR", "A constant pressure instead, for a first look.", type=Number()
     ),
-    value("--optode-height", "M", "Above the sea.", type=Number(), default=0.2),
-    _CYCLES,
-    CORE_DIR,
+    value(
+        "--optode-height", "M", "Above the sea. Default: the meta file's, else 0.2.", type=Number()
+    ),
 )
+@_IN_TIME
+@_INPUTS
 @_OUTPUT
-def air(**options: Any) -> None:
-    """Fit the in-air samples of the trajectory file."""
-    _run("fit_air", **options)
+@click.pass_context
+def air(ctx: click.Context, /, **options: Any) -> None:
+    """Fit the in-air samples of one float, or of each in a tree."""
+    _fit_floats(ctx, "fit_air", **options)
 
 
-@fit.command(epilog="Example: argo-o2 fit woa 3902131/ --woa woa23/ -o woa.txt")
-@_FLOAT
+@fit.command(**_CONFIGURED, epilog="Example: argo-o2 fit woa 3902131/ --woa woa23/ -o woa.txt")
+@_FLOATS
 @section(
     "Reference",
     value("--woa", "DIR", "The monthly woa23_all_O??_01.nc files.", type=DIRECTORY, required=True),
-    _CYCLES,
-    CORE_DIR,
 )
+@_IN_TIME
+@_INPUTS
 @_OUTPUT
-def woa(**options: Any) -> None:
+@click.pass_context
+def woa(ctx: click.Context, /, **options: Any) -> None:
     """Fit the surface saturation to the World Ocean Atlas."""
-    _run("fit_woa", **options)
+    _fit_floats(ctx, "fit_woa", **options)
 
 
-@fit.command(epilog="Example: argo-o2 fit bottles 3902131/ bottles.csv --cycle 1 -o fit.txt")
-@_FLOAT
+@fit.command(
+    **_CONFIGURED, epilog="Example: argo-o2 fit bottles 5904397/ 06AQ20141202_hy1.csv -o fit.txt"
+)
+@click.argument("float_dir", type=DIRECTORY)
 @click.argument("table", type=FILE)
 @section(
     "Reference",
-    value("--cycle", "N", "The ascent to compare with.", type=click.IntRange(0), required=True),
-    value("--pres-column", "NAME", "Pressure in dbar. Default: pres."),
-    value("--oxygen-column", "NAME", "Oxygen. Default: doxy."),
-    value("--unit", "UNIT", "Of that column.", default="umol/kg"),
+    value(
+        "--cycle", "N", "The ascent to compare with. Default: the closest.", type=click.IntRange(0)
+    ),
+    value("--station", "NAME", "The ship's station. Default: the closest."),
+    value("--pres-column", "NAME", "Pressure in dbar. Default: pres or CTDPRS."),
+    value("--oxygen-column", "NAME", "Oxygen. Default: doxy or OXYGEN, else CTDOXY."),
+    value("--unit", "UNIT", "Of that column. Default: the table's own, else umol/kg."),
+)
+@section(
+    "The fit",
     choice(
         "--match",
         "auto|pressure|density",
         "auto is by density if the table has temp and psal.",
         default="auto",
     ),
-    switch("--with-offset", "Also try a fit with OFFSET, numbered 8."),
-    CORE_DIR,
+    switch("--with-offset", "Also try fits with OFFSET, which adds 8 to their number."),
+    switch("--with-pressure", "Also try fits with DO_COR_PRES, which adds 16."),
 )
+@_INPUTS
 @_OUTPUT
-def bottles(**options: Any) -> None:
-    """Fit one cycle to a ship's bottles or profile."""
-    _run("fit_bottles", **options)
+@click.pass_context
+def bottles(ctx: click.Context, /, **options: Any) -> None:
+    """Fit one cycle to a ship's bottles or profile.
+
+    TABLE is a plain table, or a WOCE exchange file of one cast or of a whole cruise.
+    """
+    _fit_one(ctx, "fit_bottles", **options)
 
 
-def _run(method: str, as_json: bool, output: Path | None, **options: Any) -> None:
+def _fit_one(
+    ctx: click.Context, method: str, float_dir: Path, as_json: bool, **options: Any
+) -> None:
     require_extra("fit")
+    from argo_o2.cli.fit_results import tell_fit
     from argo_o2.fitting import methods
-    from argo_o2.fitting.outcome import remarks
+    from argo_o2.fitting.job import summary_path
 
-    record = getattr(methods, method)(output=output, **options)
-    if as_json:
-        emit_json(record)
-    else:
-        emit(f"Float {record['wmo']}: {record['description']}", "")
-        _print_fits(record)
-        emit("", "* recommended. In brackets: the standard error.")
-        emit(*remarks(record))
-    for text in record["warnings"]:
-        say(f"warning: {text}")
-    say(f"summary: {output}" if output else "no summary is written without -o FILE")
+    output, own = options["output"], settled_for(ctx, options, float_dir)
+    record = getattr(methods, method)(float_dir, **own)
+    if output and methods.names_directory(output):
+        output = summary_path(output, record["wmo"])
+    tell_fit(record, as_json, output)
 
 
-def _print_fits(record: dict[str, Any]) -> None:
-    fits = record["fits"]
-    terms = [name for name in _DECIMALS if any(name in one["standard_errors"] for one in fits)]
-    rows = [
-        [
-            f"{'*' if one['fit'] == record['recommended_fit'] else ' '} {one['fit']}",
-            *(_estimate(one, name) for name in terms),
-            f"{one['aicc']:.1f}",
-            f"{one['residual_mbar']:.2f}",
-        ]
-        for one in fits
-    ]
-    headings = ("fit", *(name.upper() for name in terms), "AICc", "residual\n(mbar)")
-    print_table(headings, rows, results=True)
-    if unphysical := [str(one["fit"]) for one in fits if not one["physical"]]:
-        emit("", f"Not physical, so never recommended: fit {', '.join(unphysical)}.")
+def _fit_floats(
+    ctx: click.Context, method: str, float_dir: Path, as_json: bool, **options: Any
+) -> None:
+    require_extra("fit")
+    from argo_o2.argo.floats import find_floats
+    from argo_o2.cli.fit_results import tell_fleet
+    from argo_o2.fitting.methods import fit_fleet
 
-
-def _estimate(one: dict[str, Any], name: str) -> str:
-    if name not in one["standard_errors"]:
-        return ""
-    places = _DECIMALS[name]
-    return f"{one[name]:.{places}f} ({one['standard_errors'][name]:.{places}f})"
+    if len(find_floats(float_dir)) == 1:
+        _fit_one(ctx, method, float_dir, as_json, **options)
+        return
+    common, floats = settled(ctx, options)
+    records = fit_fleet(float_dir, **common, floats=floats)
+    tell_fleet(records, as_json, options["output"])
+    ctx.exit(1 if any(record["reason"] for record in records) else 0)

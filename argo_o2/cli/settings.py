@@ -165,7 +165,7 @@ def settled(ctx: click.Context, values: Values) -> tuple[Values, dict[str, Value
 
 def settled_for(ctx: click.Context, values: Values, float_dir: Path) -> Values:
     """A command's options for the one float in a directory."""
-    from argo_o2.argo.locating import find_float
+    from argo_o2.argo.floats import find_float
 
     common, floats = settled(ctx, values)
-    return common | floats.get(find_float(float_dir)[0], {}) if floats else common
+    return common | floats.get(find_float(float_dir).wmo, {}) if floats else common

@@ -11,7 +11,7 @@ from argo_o2.adjustment.selection import CycleRange
 from argo_o2.argo.names import WMO_PATTERN, floats_named, parse_wmo
 from argo_o2.coefficients.source import Entry, Source, parse_error
 from argo_o2.errors import CoefficientError
-from argo_o2.juld import to_juld
+from argo_o2.juld import from_stamp, to_juld
 from argo_o2.text import columns
 from argo_o2.text.dates import parse_date
 from argo_o2.text.encoding import tidy
@@ -90,7 +90,15 @@ def read_table(lines: list[str], name: str) -> Source:
         for text, count in Counter(table.text(row, column) for row in rows).items()
     )
     warnings += [f"{blanks} cells of 99999 or -999 are taken as empty"] if blanks else []
-    return Source(name, "table", tuple(entries.values()), warnings=tuple(warnings))
+    last = re.search(r"profilelastdate: (\d{14})", table.preamble)  # as `fit` writes it
+    end = from_stamp(last[1]) if last else None
+    return Source(
+        name,
+        "table",
+        tuple(entries.values()),
+        last_profile_juld=to_juld(end) if end else None,
+        warnings=tuple(warnings),
+    )
 
 
 def _harmless_columns(table: Table, rows: list[Row]) -> list[str]:

@@ -14,7 +14,7 @@ _PATTERNS = "{0}*_summary.txt, {0}*coefficients* or {0}_FloatQCList.txt"
 _NAME = re.compile(r"(\d+)(?:(?:\D.*)?_summary\.txt|(?:\D.*)?coefficients.*|_floatqclist\.txt)")
 
 
-def _coefficient_files(directory: Path) -> dict[str, list[Path]]:
+def coefficient_files(directory: Path) -> dict[str, list[Path]]:
     """The files of a directory that are named as coefficients, by float."""
     found: dict[str, list[Path]] = {}
     for name in sorted(os.listdir(directory)) if directory.is_dir() else []:
@@ -59,7 +59,7 @@ class Sources:
         places = [Path(given), Path(given, wmo)] if given else float_directories(directory)
         for place in places:
             if place not in self._listings:
-                self._listings[place] = _coefficient_files(place)
+                self._listings[place] = coefficient_files(place)
         found = [path for place in places for path in self._listings[place].get(wmo, [])]
         if not found:
             where, patterns = given or places[-1], _PATTERNS.format(wmo)

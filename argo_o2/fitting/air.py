@@ -3,17 +3,17 @@
 import contextlib
 import math
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from argo_o2.argo.casts import SURFACE_LAYER
 from argo_o2.argo.trajectory import (
     AIR_CODES,
+    BEFORE_DESCENT,
     SURFACE_CODES,
     WATER_CODES,
     Trajectory,
-    read_trajectory,
+    read_trajectories,
 )
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.seawater import vapour_pressure
@@ -21,9 +21,12 @@ from argo_o2.coefficients.source import FIRST_LOOK
 from argo_o2.errors import FileError, FitError
 from argo_o2.fitting.evidence import Evidence, FloatFiles, LeftOut, Levels, Point
 from argo_o2.fitting.model import FEWEST_PAIRS
-from argo_o2.fitting.reanalysis import Reanalysis, open_reanalysis, oxygen_in_air
+from argo_o2.fitting.reanalysis import Reanalysis, oxygen_in_air
 
 _USUAL_SALINITY = 35.0
+OPTODE_HEIGHTS = (0.001, 2.0)  # m
+_USUAL_HEIGHT = 0.2
+_HEIGHT_SETTING = "CONFIG_OptodeVerticalPressureOffset_dbar"
 # PPOX_DOXY that was converted at zero salinity is about 0.8 of the truth.
 _LEAST_AGREEMENT = 0.87
 _HIGHEST_UNCHECKED_GAIN = 1.22
@@ -45,36 +48,50 @@ class _Surfacing:
     psal: float
 
 
-def air_evidence(files: FloatFiles, air: Path | float, height: float) -> Evidence:
-    """Pairs against a directory of reanalysis files, or a constant pressure in mbar."""
-    path = files.file("BDtraj", "BRtraj", "Dtraj", "Rtraj")
-    if path is None:
+def air_evidence(files: FloatFiles, air: Reanalysis | float, height: float | None) -> Evidence:
+    """Pairs against a reanalysis, or a constant pressure in mbar."""
+    cores = files.files("Dtraj", "Rtraj")
+    paths = files.files("BDtraj", "BRtraj") or cores
+    if not paths:
         raise FitError(f"there is no {files.wmo}_BRtraj.nc or {files.wmo}_Rtraj.nc")
-    track = read_trajectory(path, files.wmo)
+    track, name = read_trajectories(paths, files.wmo), " with ".join(path.name for path in paths)
     cycles = list(filter(files.wants, np.unique(track.cycle[np.isfinite(track.ppox)]).tolist()))
     tops = {cycle: _top_of_profile(files, cycle) for cycle in cycles}
-    compared = _require_trust(track, tops, path.name)
-    core = files.file("Dtraj", "Rtraj")
-    fixes = [track, *([read_trajectory(core, files.wmo)] if core and core != path else [])]
-    surfacings = [_surfacing(cycle, fixes, tops[cycle]) for cycle in cycles]
-    surfacings = [surfacing for surfacing in surfacings if not math.isnan(surfacing.air)]
-    with contextlib.ExitStack() as stack:
-        source = stack.enter_context(open_reanalysis(air)) if isinstance(air, Path) else air
-        evidence = _describe(source, path.name)
-        for surfacing in surfacings:
-            try:
-                evidence.points.append(_point(surfacing, source, height))
-            except LeftOut as cause:
-                evidence.left_out.append((f"cycle {surfacing.cycle}", str(cause)))
+    compared = _require_trust(track, tops, name)
+    fixes = [track, *([read_trajectories(cores, files.wmo)] if cores and cores != paths else [])]
+    evidence = _describe(air, [path.name for path in paths])
+    if isinstance(air, Reanalysis):
+        height = evidence.facts["optode_height_m"] = height or _configured_height(files, evidence)
+    for cycle in cycles:
+        surfacing = _surfacing(cycle, fixes, tops[cycle], _top_of_profile(files, cycle - 1))
+        try:
+            if math.isnan(surfacing.air):
+                continue
+            if files.is_condemned(cycle):
+                raise LeftOut("the flag table has it bad")
+            evidence.points.append(_point(surfacing, air, height or _USUAL_HEIGHT))
+        except LeftOut as cause:
+            evidence.left_out.append((f"cycle {cycle}", str(cause)))
     if lacking := sum(top is None for top in tops.values()):
         evidence.warnings.append(
             f"{lacking} of {len(tops)} cycles have no usable B and core file, so their salinity is "
             f"taken as {_USUAL_SALINITY:g}"
         )
     if not compared:
-        _require_usual_gain(evidence, path.name)
+        _require_usual_gain(evidence, name)
     _settle_carry_over(evidence)
     return evidence
+
+
+def _configured_height(files: FloatFiles, evidence: Evidence) -> float:
+    """The optode's height above the sea in m, which is its offset from the CTD in dbar."""
+    height = abs((files.meta and files.meta.configured(_HEIGHT_SETTING)) or _USUAL_HEIGHT)
+    if OPTODE_HEIGHTS[0] <= height <= OPTODE_HEIGHTS[1]:
+        return height
+    evidence.warnings.append(
+        f"the meta file's optode height of {height:g} m is not used; see --optode-height"
+    )
+    return _USUAL_HEIGHT
 
 
 def _median(values: Floats) -> float:
@@ -137,9 +154,22 @@ def _require_usual_gain(evidence: Evidence, name: str) -> None:
         )
 
 
-def _surfacing(cycle: int, tracks: list[Trajectory], top: Levels | None) -> _Surfacing:
+def _surfacing(
+    cycle: int, tracks: list[Trajectory], top: Levels | None, before: Levels | None
+) -> _Surfacing:
     track = tracks[0]
     own = (track.cycle == cycle) & np.isfinite(track.ppox)
+    # Samples before a descent are of another day and place than those after the ascent.
+    early = np.isin(track.code, BEFORE_DESCENT)
+    if (own & ~early & np.isin(track.code, AIR_CODES)).any():
+        own &= ~early
+    elif (own & early).any():
+        own &= early
+        when = _median(track.juld[own])
+        if before and not (top and abs(top.juld - when) <= abs(before.juld - when)):
+            top = before
+        if math.isnan(when):  # the cycle's own times are of its end
+            tracks = []
     air, wet = own & np.isin(track.code, AIR_CODES), own & np.isin(track.code, WATER_CODES)
     times, places = [_median(track.juld[air])], [(top.lon, top.lat)] if top else []
     for fixes in tracks:
@@ -163,16 +193,16 @@ def _surfacing(cycle: int, tracks: list[Trajectory], top: Levels | None) -> _Sur
     )
 
 
-def _describe(source: Reanalysis | float, trajectory: str) -> Evidence:
+def _describe(source: Reanalysis | float, trajectories: list[str]) -> Evidence:
     if not isinstance(source, Reanalysis):
         what = f"float in-air data vs. a constant air pressure of {source:g} mbar, {FIRST_LOOK}"
         warning = (
             "a constant air pressure is a first look: 10 mbar of error is 1% of gain, "
             "so fit against a reanalysis before delayed mode"
         )
-        return Evidence("air", what, [trajectory], warnings=[warning])
+        return Evidence("air", what, trajectories, warnings=[warning])
     what = f"float in-air data vs. {source.product} reanalysis"
-    return Evidence("air", what, [trajectory, *source.files], warnings=source.warnings)
+    return Evidence("air", what, [*trajectories, *source.files], warnings=list(source.warnings))
 
 
 def _point(s: _Surfacing, source: Reanalysis | float, height: float) -> Point:
@@ -186,7 +216,7 @@ def _point(s: _Surfacing, source: Reanalysis | float, height: float) -> Point:
     else:
         reference = source.oxygen(s.juld, s.lon, s.lat, sea, height)
     temp = _first_known(s.temp, s.sea_temp)
-    return Point(f"cycle {s.cycle}", s.air, reference, s.juld, temp, s.water)
+    return Point(f"cycle {s.cycle}", s.air, reference, s.juld, temp, s.cycle, water=s.water)
 
 
 def _settle_carry_over(evidence: Evidence) -> None:

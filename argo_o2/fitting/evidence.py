@@ -4,17 +4,22 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from argo_o2.adjustment.flags import BAD, PROBABLY_BAD, Mask
 from argo_o2.adjustment.selection import parse_cycles
 from argo_o2.argo.casts import Cast, Station, Unreadable, read_stations
-from argo_o2.argo.locating import Locator, PathLike, find_float
+from argo_o2.argo.floats import FloatDirectory
+from argo_o2.argo.locating import Locator
 from argo_o2.argo.meta import Meta
 from argo_o2.argo.names import parse_b_name
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import FileError, FitError
-from argo_o2.fitting.model import FEWEST_PAIRS, Pairs
+from argo_o2.fitting.model import FEWEST_PAIRS
+from argo_o2.fitting.pairs import Pairs
+from argo_o2.flagging.searching import FloatFlags
 from argo_o2.juld import to_juld, to_time
 
 
@@ -23,49 +28,70 @@ class LeftOut(FitError):
 
 
 class FloatFiles:
-    """One float's directory."""
+    """One float's files, of which the ascents are read together when the first is needed."""
 
     def __init__(
-        self, directory: Path, core_dir: PathLike | None, cycles: str | None = None
+        self,
+        found: FloatDirectory,
+        locator: Locator,
+        flags: FloatFlags,
+        cycles: str | None,
+        jobs: int | None,
     ) -> None:
-        self._cycles = parse_cycles(cycles)
-        self.wmo, files = find_float(directory)
-        self.locator = Locator(core_dir)
-        self._home = files[0].parent if files else directory
-        stations = ((parse_b_name(path.name), path) for path in files)
-        self.ascents = {s.cycle: path for s, path in stations if s and s.direction == "A"}
+        self.wmo, self._home, self.flags = found.wmo, found.home, flags
+        self._locator, self._cycles, self._jobs = locator, parse_cycles(cycles), jobs
+        stations = ((parse_b_name(path.name), path) for path in found.files)
+        self.ascents = {
+            s.cycle: path
+            for s, path in stations
+            if s and s.direction == "A" and self.wants(s.cycle)
+        }
 
     def wants(self, cycle: int) -> bool:
         """Whether a cycle is among those to fit."""
         return any(cycles.holds(cycle, "A") for cycles in self._cycles)
 
-    def file(self, *kinds: str) -> Path | None:
-        """The first <wmo>_<kind>.nc there is."""
-        return self.locator.float_file(self._home, self.wmo, *kinds)
+    def is_condemned(self, cycle: int) -> bool:
+        """Whether the flag table has a cycle's ascent bad or probably bad as a whole."""
+        return any(
+            mark.is_whole and mark.flag >= PROBABLY_BAD for mark in self.flags.marks.on(cycle, "A")
+        )
+
+    def files(self, *kinds: str) -> list[Path]:
+        """Each <wmo>_<kind>.nc there is."""
+        found = (self._locator.float_file(self._home, self.wmo, kind) for kind in kinds)
+        return [path for path in found if path]
 
     @property
     def meta(self) -> Meta | None:
         """The float's meta file."""
-        return self.locator.meta(self._home, self.wmo)
+        return self._locator.meta(self._home, self.wmo)
 
     @cached_property
-    def _stations(self) -> dict[int, Station | Unreadable]:
-        wanted = {cycle: path for cycle, path in self.ascents.items() if self.wants(cycle)}
-        return dict(zip(wanted, read_stations(list(wanted.values()), self.locator), strict=True))
+    def stations(self) -> dict[int, Station | Unreadable]:
+        """The ascents by cycle."""
+        read = read_stations(list(self.ascents.values()), self._locator, jobs=self._jobs)
+        return dict(zip(self.ascents, read, strict=True))
 
     def levels(self, cycle: int) -> "Levels":
         """The good levels of a cycle's ascent. Raises FileError."""
         if cycle not in self.ascents:
             raise FileError(f"there is no B file of cycle {cycle}")
-        station = self._stations[cycle]
+        station = self.stations[cycle]
         if isinstance(station, Unreadable):
             raise FileError(station.cause)
         if station.no_ctd:
             raise FileError(station.no_ctd)
-        casts = station.casts
-        if not any(cast.good.any() for cast in casts):
+        marks = self.flags.marks.on(cycle, "A")
+        good = [
+            cast.good
+            & (cast.profile.marked(marks) < PROBABLY_BAD)
+            & (cast.profile.expert_flags != BAD)
+            for cast in station.casts
+        ]
+        if not any(map(np.any, good)):
             raise FileError("the profile has no good oxygen")
-        return Levels.of(casts)
+        return Levels.of(station.casts, good)
 
 
 @dataclass(frozen=True)
@@ -82,13 +108,13 @@ class Levels:
     surface_ppox: Floats  # mbar, of the water raised to the surface
 
     @classmethod
-    def of(cls, casts: list[Cast]) -> "Levels":
+    def of(cls, casts: list[Cast], good: list[Mask]) -> "Levels":
         """Merge a file's profiles."""
         blocks = []
-        for cast in casts:
+        for cast, kept in zip(casts, good, strict=True):
             water, raw = cast.water, cast.profile.raw
             block = [water.pres, water.temp, water.psal, raw, raw / cast.surface_per_mbar()]
-            blocks.append(np.array(block)[:, cast.good])
+            blocks.append(np.array(block)[:, kept])
         columns = np.hstack(blocks)
         first = casts[0].profile
         return cls(first.juld, first.lon, first.lat, *columns[:, np.argsort(columns[0])])
@@ -103,6 +129,8 @@ class Point:
     reference: float
     juld: float
     temp: float
+    place: int  # the cycle, or the rank in a cast
+    pres: float = 0.0
     water: float = np.nan
 
 
@@ -116,8 +144,9 @@ class Evidence:
     points: list[Point] = field(default_factory=list)
     left_out: list[tuple[str, str]] = field(default_factory=list)  # label and cause
     warnings: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)  # the method's own keys in the JSON
 
-    def pairs(self, files: FloatFiles) -> Pairs:
+    def pairs(self, files: FloatFiles, do_cor_pres: float = 0.0) -> Pairs:
         """The points as arrays. Raises FitError, with the causes, if they are too few."""
         launch = files.meta.launch_juld if files.meta else None
         for point in self.points[:]:
@@ -135,12 +164,27 @@ class Evidence:
                 f"too few points: {len(self.points)} usable, and a fit needs {FEWEST_PAIRS}"
                 + "".join(f"; {count} left out: {cause}" for cause, count in causes)
             )
-        measured, reference, juld, temp, water = np.array(
-            [(p.measured, p.reference, p.juld, p.temp, p.water) for p in self.points]
+        measured, reference, juld, temp, pres, place, water = np.array(
+            [
+                (p.measured, p.reference, p.juld, p.temp, p.pres, p.place, p.water)
+                for p in self.points
+            ]
         ).T
         if launch is None:
             launch = to_juld(to_time(juld.min()))
             self.warnings.append("there is no meta file, so a drift starts at the first point")
         labels = [point.label for point in self.points]
         with_water = None if np.isnan(water).any() else water
-        return Pairs(labels, measured, reference, juld, temp, launch, with_water)
+        return Pairs(
+            labels,
+            measured,
+            reference,
+            juld,
+            temp,
+            launch,
+            pres,
+            place,
+            with_water,
+            (),
+            do_cor_pres,
+        )

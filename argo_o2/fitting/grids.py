@@ -1,9 +1,11 @@
 """Values at a place and time from gridded netCDF files, of which only the needed cells are read."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -13,6 +15,7 @@ from argo_o2.errors import FileError
 from argo_o2.fitting.evidence import LeftOut
 from argo_o2.juld import EPOCH
 from argo_o2.netcdf.file import NcFile
+from argo_o2.netcdf.opening import open_large
 
 _AXES = {
     "lat": ("lat", "latitude"),
@@ -43,16 +46,55 @@ def between(axis: Floats, value: float, longest: float = math.inf) -> Weights:
     return [(int(order[above - 1]), 1 - share), (int(order[above]), share)]
 
 
+def _axis(file: NcFile, name: str) -> Floats:
+    return file.array(name).astype(np.float64)
+
+
 def _usual_step(axis: Floats) -> float:
     steps = np.diff(np.unique(axis))
     return float(np.median(steps)) if len(steps) else 0.0
 
 
-class Grid:
-    """One variable of one open file."""
+class Shelf:
+    """Keeps the last few files open. Each open netCDF-4 file holds megabytes of cache."""
 
-    def __init__(self, file: NcFile, name: str) -> None:
-        self.file, self.name = file, name
+    def __init__(self, room: int) -> None:
+        self._room = room
+        self._files: dict[Path, NcFile] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Shelf, (self._room,)  # a worker opens its own
+
+    def file(self, path: Path) -> NcFile:
+        """A file, opened if it must be."""
+        if path not in self._files:
+            if len(self._files) == self._room:
+                self._files.pop(next(iter(self._files))).close()
+            self._files[path] = open_large(path)
+        return self._files[path]
+
+    def close(self) -> None:
+        """Close them all."""
+        while self._files:
+            self._files.popitem()[1].close()
+
+
+@functools.lru_cache(maxsize=16)
+def _shared(stored: bytes, round_the_globe: bool) -> tuple[Floats, float]:
+    """An axis and its usual step, kept once for all the files that have it."""
+    axis = np.frombuffer(stored)
+    if not round_the_globe:
+        return axis, _usual_step(axis)
+    # Laid out three times, so that the seam of a global grid is a step like any other.
+    lon = axis % 360
+    return np.concatenate([lon - 360, lon, lon + 360]), _usual_step(lon)
+
+
+class Grid:
+    """One variable of one file. Its values are read through a shelf, so the file may be closed."""
+
+    def __init__(self, path: Path, file: NcFile, name: str, shelf: Shelf) -> None:
+        self.path, self.name, self._shelf = path, name, shelf
         self._attributes = file.attributes(name)
         self.units = str(self._attributes.get("units", "")).strip()
         self._axes = {
@@ -63,19 +105,13 @@ class Grid:
         }
         if missing := _AXES.keys() - self._axes.keys():
             raise FileError(f"{file.name}: {name} has no {' or '.join(sorted(missing))} axis")
-        self._lat = self.axis(self._axes["lat"])
-        # Laid out three times, so that the seam of a global grid is a step like any other.
-        lon = self.axis(self._axes["lon"]) % 360
-        self._lon, self._lon_step = np.concatenate([lon - 360, lon, lon + 360]), _usual_step(lon)
+        self._lat, _ = _shared(_axis(file, self._axes["lat"]).tobytes(), False)
+        self._lon, self._lon_step = _shared(_axis(file, self._axes["lon"]).tobytes(), True)
 
-    def axis(self, name: str) -> Floats:
-        """A coordinate's values."""
-        return self.file.array(name).astype(np.float64)
-
-    def julds(self) -> Floats:
-        """The time axis in days since 1950."""
+    def julds(self, file: NcFile) -> Floats:
+        """The time axis in days since 1950, from the open file."""
         name = self._axes["time"]
-        attributes = self.file.attributes(name)
+        attributes = file.attributes(name)
         days = [EPOCH.replace(day=day, tzinfo=None) for day in (1, 2)]
         calendar = str(attributes.get("calendar", "standard")).lower()
         try:
@@ -83,8 +119,12 @@ class Grid:
                 raise ValueError(f"the calendar is {calendar}")
             zero, one = np.asarray(netCDF4.date2num(days, attributes.get("units", ""), calendar))
         except ValueError as error:
-            raise FileError(f"{self.file.name}: cannot read the units of {name}: {error}") from None
-        return (self.axis(name) - float(zero)) / float(one - zero)
+            raise FileError(f"{file.name}: cannot read the units of {name}: {error}") from None
+        return (_axis(file, name) - float(zero)) / float(one - zero)
+
+    def axis(self, name: str) -> Floats:
+        """Another coordinate's values."""
+        return _axis(self._shelf.file(self.path), name)
 
     def corners(self, lon: float, lat: float) -> list[tuple[int, int, float]]:
         """Row, column and weight of the cells round a place, or none if it is off the grid."""
@@ -96,10 +136,11 @@ class Grid:
     def cell(self, time: int, row: int, column: int) -> Floats:
         """One cell's unpacked values along any other dimension, with NaN where they are missing."""
         at = {self._axes["time"]: time, self._axes["lat"]: row, self._axes["lon"]: column}
-        dimensions = self.file.dimensions[self.name]
+        file = self._shelf.file(self.path)
+        dimensions = file.dimensions[self.name]
         start = [at.get(name, 0) for name in dimensions]
-        count = [1 if name in at else self.file.sizes[name] for name in dimensions]
-        stored = self.file.slab(self.name, start, count).ravel()
+        count = [1 if name in at else file.sizes[name] for name in dimensions]
+        stored = file.slab(self.name, start, count).ravel()
         attributes = self._attributes
         unwritten = netCDF4.default_fillvals[stored.dtype.str[1:]]
         markers = [attributes.get("_FillValue", unwritten), attributes.get("missing_value", np.nan)]
@@ -125,17 +166,23 @@ class Field:
         self.sources = sources
         # Files of one time step each have no step of their own.
         overall = _usual_step(np.hstack([source.julds for source in sources]))
-        self._steps = [max(_usual_step(source.julds), overall) for source in sources]
-        self.step = max(self._steps)  # days
+        steps = np.array([max(_usual_step(source.julds), overall) for source in sources])
+        self.step = float(steps.max())  # days
+        self._reaches = np.minimum(1.5 * steps, _LONGEST_STEP) + _SAME_TIME
+        self._spans = np.array(
+            [(s.julds.min(initial=np.inf), s.julds.max(initial=0)) for s in sources]
+        )
 
     def at(self, juld: float, lon: float, lat: float) -> float:
         """Linear in time, latitude and longitude. Raises LeftOut."""
         name = self.sources[0].grid.name
-        reaches = [min(1.5 * step, _LONGEST_STEP) + _SAME_TIME for step in self._steps]
+        reaches, (firsts, lasts) = self._reaches, self._spans.T
         timely = {
-            at: source
-            for at, source in enumerate(self.sources)
-            if (np.abs(source.julds - juld) <= reaches[at]).any()
+            at: self.sources[at]
+            for at in np.flatnonzero(
+                (firsts - reaches <= juld) & (juld <= lasts + reaches)
+            ).tolist()
+            if (np.abs(self.sources[at].julds - juld) <= reaches[at]).any()
         }
         longest = max((reaches[at] for at in timely), default=0.0)
         near = [
@@ -160,7 +207,7 @@ class Field:
                     raise LeftOut(f"the {name} grid has no value there")
                 if np.ptp(known):
                     raise FileError(
-                        f"{source.grid.file.name}: {name} has several levels or members"
+                        f"{source.grid.path.name}: {name} has several levels or members"
                     )
                 total += weight * share * (known[0] * source.factor + source.offset)
         return float(total)

@@ -1,21 +1,33 @@
-"""The three ways to fit a float, each from its files to its summary."""
+"""The three ways to fit, as the API and the command offer them."""
 
+import contextlib
+import functools
+import logging
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from argo_o2.argo.locating import PathLike
-from argo_o2.errors import UsageError
-from argo_o2.fitting.air import air_evidence
-from argo_o2.fitting.bottles import BottleTable, bottle_evidence
-from argo_o2.fitting.evidence import Evidence, FloatFiles
-from argo_o2.fitting.model import fit_pairs
-from argo_o2.fitting.outcome import SIGNATURE, as_record, summary_text
-from argo_o2.fitting.reanalysis import SEA_LEVEL_PRESSURE
-from argo_o2.fitting.woa import woa_evidence
-from argo_o2.publishing import require_replaceable, write_whole
+from argo_o2.adjustment.selection import parse_cycles
+from argo_o2.argo.floats import find_float, find_floats
+from argo_o2.argo.locating import Locator, PathLike
+from argo_o2.coefficients.searching import coefficient_files
+from argo_o2.errors import UsageError, describe
+from argo_o2.fitting.air import OPTODE_HEIGHTS, air_evidence
+from argo_o2.fitting.bottles import bottle_evidence
+from argo_o2.fitting.job import Job, Method, run_job, summary_path
+from argo_o2.fitting.model import Breaks
+from argo_o2.fitting.reanalysis import SEA_LEVEL_PRESSURE, open_reanalysis
+from argo_o2.fitting.ship import ShipTable
+from argo_o2.fitting.solving import PHYSICAL
+from argo_o2.fitting.woa import open_atlas, woa_evidence
+from argo_o2.workers import map_in_order, worker_count
 
+logger = logging.getLogger(__name__)
+Record = dict[str, Any]
 _IN_TIME = ["incline_t", "drift"]  # the terms that a series of cycles can show
-_PLOT_FORMATS = ("png", "pdf", "svg")
+_FILES_IN_A_FIT = 16  # as much work as this many B files, for the number of workers
 
 
 def fit_air(
@@ -23,33 +35,24 @@ def fit_air(
     *,
     reanalysis: PathLike | None = None,
     air_pressure: float | None = None,
-    optode_height: float = 0.2,
+    optode_height: float | None = None,
     cycles: str | None = None,
+    breaks: str | Sequence[int] | None = None,
+    do_cor_pres: float | None = None,
+    flags: PathLike | None = None,
+    coefficients: PathLike | None = None,
     core_dir: PathLike | None = None,
     output: PathLike | None = None,
     plot: PathLike | None = None,
     force: bool = False,
-) -> dict[str, Any]:
-    """Do what `argo-o2 fit air` does."""
-    if (reanalysis is None) == (air_pressure is None):
-        raise UsageError("give either --reanalysis or --air-pressure")
-    low, high = SEA_LEVEL_PRESSURE
-    if air_pressure is not None and not low <= air_pressure <= high:
-        raise UsageError(
-            f"--air-pressure is in mbar, from {low:g} to {high:g}, not {air_pressure:g}"
-        )
-    if not 0.001 <= optode_height <= 2:
-        raise UsageError(f"--optode-height is in m, up to 2, not {optode_height:g}")
-    files = FloatFiles(Path(float_dir), core_dir, cycles)
-    air = Path(reanalysis) if reanalysis is not None else float(air_pressure or 0)
-    return _finish(
-        files,
-        air_evidence(files, air, optode_height),
-        ["carry_over", *_IN_TIME],
-        output,
-        plot,
-        force,
-    )
+    jobs: int | None = None,
+) -> Record:
+    """Do what `argo-o2 fit air` does for one float."""
+    job = _job(float_dir, flags, coefficients, output, plot, force)
+    with _in_time(
+        None, reanalysis, air_pressure, optode_height, cycles, breaks, do_cor_pres
+    ) as method:
+        return run_job(job, method, Locator(core_dir), jobs)
 
 
 def fit_woa(
@@ -57,62 +60,200 @@ def fit_woa(
     *,
     woa: PathLike,
     cycles: str | None = None,
+    breaks: str | Sequence[int] | None = None,
+    do_cor_pres: float | None = None,
+    flags: PathLike | None = None,
+    coefficients: PathLike | None = None,
     core_dir: PathLike | None = None,
     output: PathLike | None = None,
     plot: PathLike | None = None,
     force: bool = False,
-) -> dict[str, Any]:
-    """Do what `argo-o2 fit woa` does."""
-    files = FloatFiles(Path(float_dir), core_dir, cycles)
-    return _finish(files, woa_evidence(files, Path(woa)), _IN_TIME, output, plot, force)
+    jobs: int | None = None,
+) -> Record:
+    """Do what `argo-o2 fit woa` does for one float."""
+    job = _job(float_dir, flags, coefficients, output, plot, force)
+    with _in_time(woa, None, None, None, cycles, breaks, do_cor_pres) as method:
+        return run_job(job, method, Locator(core_dir), jobs)
 
 
 def fit_bottles(
     float_dir: PathLike,
     table: PathLike,
     *,
-    cycle: int,
-    unit: str = "umol/kg",
+    cycle: int | None = None,
+    station: str | int | None = None,
+    unit: str | None = None,
     pres_column: str | None = None,
     oxygen_column: str | None = None,
     match: str = "auto",
     with_offset: bool = False,
+    with_pressure: bool = False,
+    flags: PathLike | None = None,
+    coefficients: PathLike | None = None,
     core_dir: PathLike | None = None,
     output: PathLike | None = None,
     plot: PathLike | None = None,
     force: bool = False,
-) -> dict[str, Any]:
+    jobs: int | None = None,
+) -> Record:
     """Do what `argo-o2 fit bottles` does."""
     if match not in ("auto", "pressure", "density"):
         raise UsageError(f"--match is auto, pressure or density, not {match!r}")
-    files = FloatFiles(Path(float_dir), core_dir)
-    source = BottleTable(Path(table), unit, pres_column, oxygen_column, match)
-    return _finish(
-        files, bottle_evidence(files, source, cycle), ["offset"] * with_offset, output, plot, force
+    source, named = (
+        ShipTable(Path(table), unit, pres_column, oxygen_column),
+        None if station is None else str(station),
     )
+    method = Method(
+        functools.partial(bottle_evidence, source=source, station=named, cycle=cycle, match=match),
+        ["offset"] * with_offset + ["do_cor_pres"] * with_pressure,
+        None if cycle is None else str(cycle),
+    )
+    job = _job(float_dir, flags, coefficients, output, plot, force)
+    return run_job(job, method, Locator(core_dir), jobs)
 
 
-def _finish(
-    files: FloatFiles,
-    evidence: Evidence,
-    terms: list[str],
+def _job(
+    float_dir: PathLike,
+    flags: PathLike | None,
+    coefficients: PathLike | None,
     output: PathLike | None,
     plot: PathLike | None,
     force: bool,
-) -> dict[str, Any]:
-    plot_format = Path(plot).suffix[1:].lower() if plot else None
-    if plot and plot_format not in _PLOT_FORMATS:
-        raise UsageError(f"--plot {plot}: the name must end in .{', .'.join(_PLOT_FORMATS)}")
-    if output and not force:
-        require_replaceable(Path(output), SIGNATURE.encode())
-    pairs = evidence.pairs(files)
-    fits = fit_pairs(pairs, terms)
-    record = as_record(files.wmo, evidence, fits)
-    if plot and plot_format:
-        from argo_o2.fitting.plot import plot_fit
+) -> Job:
+    found = find_float(Path(float_dir))
+    if output and names_directory(output):
+        output = summary_path(output, found.wmo)
+    return Job(found, flags, coefficients, output, plot, force)
 
-        title = f"Float {files.wmo}, fit {fits.recommended.number}: {evidence.description}"
-        write_whole(Path(plot), plot_fit(fits, title, plot_format))
-    if output:
-        write_whole(Path(output), summary_text(record, pairs.launch_juld).encode())
-    return record
+
+def names_directory(output: PathLike) -> bool:
+    """Whether -o is a directory, or is written as one."""
+    return os.path.isdir(output) or os.fspath(output).endswith("/")
+
+
+@contextlib.contextmanager
+def _in_time(
+    woa: PathLike | None,
+    reanalysis: PathLike | None,
+    air_pressure: float | None,
+    height: float | None,
+    cycles: str | None,
+    breaks: str | Sequence[int] | None,
+    do_cor_pres: float | None,
+) -> Iterator[Method]:
+    """A method that follows a float through its life, with its reference files indexed."""
+    if [woa, reanalysis, air_pressure].count(None) != 2:
+        raise UsageError("give either --reanalysis or --air-pressure, or for an atlas --woa")
+    _require_within("--air-pressure is in mbar", air_pressure, SEA_LEVEL_PRESSURE)
+    _require_within("--optode-height is in m", height, OPTODE_HEIGHTS)
+    _require_within("--do-cor-pres is per 1000 dbar", do_cor_pres, PHYSICAL["do_cor_pres"])
+    parse_cycles(cycles)
+    common = functools.partial(
+        Method, cycles=cycles, breaks=_breaks(breaks), do_cor_pres=do_cor_pres or 0.0
+    )
+    with contextlib.ExitStack() as stack:
+        if woa is not None:
+            atlas = stack.enter_context(open_atlas(Path(woa)))
+            yield common(functools.partial(woa_evidence, atlas=atlas), _IN_TIME)
+        else:
+            air = float(air_pressure or 0) or stack.enter_context(
+                open_reanalysis(Path(reanalysis or ""))
+            )
+            yield common(
+                functools.partial(air_evidence, air=air, height=height), ["carry_over", *_IN_TIME]
+            )
+
+
+def _require_within(what: str, value: float | None, limits: tuple[float, float]) -> None:
+    if value is not None and not limits[0] <= value <= limits[1]:
+        raise UsageError(f"{what}, from {limits[0]:g} to {limits[1]:g}, not {value:g}")
+
+
+def _breaks(given: str | Sequence[int] | None) -> Breaks:
+    if given is None:
+        return None
+    text = (given if isinstance(given, str) else ",".join(map(str, given))).replace(" ", "").lower()
+    if text == "auto":
+        return "auto"
+    if not re.fullmatch(r"[0-9]+(,[0-9]+)*", text):
+        raise UsageError(
+            f"--breaks is auto, or the cycles that start segments, such as 40,95, not {given!r}"
+        )
+    return sorted(set(map(int, text.split(","))))
+
+
+def fit_fleet(
+    tree: PathLike,
+    output: PathLike | None = None,
+    *,
+    reanalysis: PathLike | None = None,
+    air_pressure: float | None = None,
+    woa: PathLike | None = None,
+    optode_height: float | None = None,
+    cycles: str | None = None,
+    breaks: str | Sequence[int] | None = None,
+    do_cor_pres: float | None = None,
+    flags: PathLike | None = None,
+    coefficients: PathLike | None = None,
+    floats: Mapping[Any, Mapping[str, Any]] | None = None,
+    core_dir: PathLike | None = None,
+    plot: PathLike | None = None,
+    force: bool = False,
+    jobs: int | None = None,
+) -> list[Record]:
+    """Do what `argo-o2 fit air` or `fit woa` does for a tree. `output` and `plot` are directories.
+
+    A float that is refused is a result, and keeps its earlier summary.
+    """
+    found = find_floats(Path(tree))
+    for option, place in (("-o", output), ("--plot", plot)):
+        if place and not names_directory(place) and (os.path.exists(place) or Path(place).suffix):
+            raise UsageError(
+                f"{option} {place} must be a directory, as there is a file for each float"
+            )
+    if len(found) > 1 and (do_cor_pres or _breaks(breaks) not in (None, "auto")):
+        raise UsageError(
+            "--do-cor-pres and the cycles of --breaks belong to one float; fit it alone"
+        )
+    own = {str(wmo): options for wmo, options in (floats or {}).items()}
+    work = [
+        Job(
+            one,
+            own.get(one.wmo, {}).get("flags", flags),
+            own.get(one.wmo, {}).get("coefficients", coefficients),
+            output and summary_path(output, one.wmo),
+            plot and Path(plot, f"{one.wmo}_fit.png"),
+            force,
+        )
+        for one in found
+    ]
+    with _in_time(
+        woa, reanalysis, air_pressure, optode_height, cycles, breaks, do_cor_pres
+    ) as method:
+        function = functools.partial(_attempt, method=method, locator=Locator(core_dir))
+        workers = min(worker_count(jobs, _FILES_IN_A_FIT * len(work)), len(work))
+        records = list(map_in_order(function, work, workers, _refused))
+    others = coefficient_files(Path(output)) if output else {}
+    for record in [record for record in records if record["output"]]:
+        for path in set(others.get(record["wmo"], [])) - {Path(record["output"])}:
+            record["warnings"].append(f"{path} is for this float too, and adjust -c needs just one")
+    return records
+
+
+def _attempt(job: Job, method: Method, locator: Locator) -> Record:
+    try:
+        record = run_job(job, method, locator, jobs=1)
+    except Exception as error:
+        logger.debug("%s was not fitted", job.found.wmo, exc_info=True)
+        return _refused(job, describe(error))
+    return record | {"status": "fitted", "reason": None, "output": job.output and str(job.output)}
+
+
+def _refused(job: Job, reason: str) -> Record:
+    return {
+        "wmo": job.found.wmo,
+        "status": "refused",
+        "reason": reason,
+        "output": None,
+        "warnings": [],
+    }

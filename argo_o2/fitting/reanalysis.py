@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.constants import OXYGEN_FRACTION, ZERO_CELSIUS
 from argo_o2.chemistry.seawater import vapour_pressure
 from argo_o2.errors import FileError, FitError
-from argo_o2.fitting.grids import Field, Grid, Source, grid_paths
+from argo_o2.fitting.grids import Field, Grid, Shelf, Source, grid_paths
 from argo_o2.netcdf.opening import open_large
 
 SEA_LEVEL_PRESSURE = (850.0, 1100.0)  # mbar
@@ -48,7 +49,7 @@ class Reanalysis:
     def files(self) -> list[str]:
         """The names of the files in use."""
         fields = (self.pressure, *self.humidity.values())
-        return sorted({source.grid.file.name for field in fields for source in field.sources})
+        return sorted({source.grid.path.name for field in fields for source in field.sources})
 
     def oxygen(self, juld: float, lon: float, lat: float, sea: float, height: float) -> float:
         """mbar of oxygen `height` m above a sea whose vapour pressure is `sea`."""
@@ -71,11 +72,13 @@ def open_reanalysis(directory: Path) -> Iterator[Reanalysis]:
     """The netCDF files under a directory, told apart by their variables."""
     with contextlib.ExitStack() as stack:
         found: dict[str, list[Source]] = {}
+        shelves = {name: stack.enter_context(contextlib.closing(Shelf(1))) for name in _UNITS}
         for path in grid_paths(directory):
-            file = stack.enter_context(open_large(path))
-            for name in [name for name in _UNITS if name in file]:
-                if "level" not in file.dimensions[name] and not _OTHER_LEVELS.search(path.name):
-                    found.setdefault(name, []).append(_source(Grid(file, name)))
+            with open_large(path) as file:
+                for name in [name for name in _UNITS if name in file]:
+                    if "level" not in file.dimensions[name] and not _OTHER_LEVELS.search(path.name):
+                        grid = Grid(path, file, name, shelves[name])
+                        found.setdefault(name, []).append(_source(grid, grid.julds(file)))
         products = [name for name, variables in _PRODUCTS.items() if found.keys() & variables]
         if len(products) != 1:
             raise FitError(
@@ -98,10 +101,10 @@ def open_reanalysis(directory: Path) -> Iterator[Reanalysis]:
         yield reanalysis
 
 
-def _source(grid: Grid) -> Source:
+def _source(grid: Grid, julds: Floats) -> Source:
     for pattern, (factor, offset) in _UNITS[grid.name].items():
         if re.fullmatch(pattern, re.sub(r"[\s_]", "", grid.units.lower())):
-            return Source(grid, grid.julds(), factor, offset)
+            return Source(grid, julds, factor, offset)
     raise FileError(
-        f"{grid.file.name}: {grid.name} is in {grid.units!r}, which is not a known unit"
+        f"{grid.path.name}: {grid.name} is in {grid.units!r}, which is not a known unit"
     )

@@ -13,7 +13,7 @@ from argo_o2.argo.casts import SURFACE_LAYER
 from argo_o2.chemistry.solubility import GARCIA_GORDON
 from argo_o2.errors import FileError, FitError
 from argo_o2.fitting.evidence import Evidence, FloatFiles, LeftOut, Point
-from argo_o2.fitting.grids import Grid, between, grid_paths
+from argo_o2.fitting.grids import Grid, Shelf, between, grid_paths
 from argo_o2.juld import to_juld, to_time
 from argo_o2.netcdf.opening import open_large
 
@@ -25,8 +25,8 @@ _VARIABLE = "O_an"
 class Climatology:
     """A variable by month, each month being one time step of some grid."""
 
-    def __init__(self, months: Mapping[int, tuple[Grid, int]]) -> None:
-        self.months = months
+    def __init__(self, months: Mapping[int, tuple[Grid, int]], edition: str = "") -> None:
+        self.months, self.edition = months, edition
 
     def surface_mean(self, juld: float, lon: float, lat: float) -> float:
         """The mean over the top 25 m, linear between the middles of months. Raises LeftOut."""
@@ -52,7 +52,7 @@ class Climatology:
 
 
 @contextlib.contextmanager
-def _open_atlas(directory: Path) -> Iterator[tuple[str, Climatology]]:
+def open_atlas(directory: Path) -> Iterator[Climatology]:
     """The most complete edition in a directory, or of equals the newest."""
     named = [(m[1], int(m[2]), p) for p in grid_paths(directory) if (m := _NAME.fullmatch(p.name))]
     if not named:
@@ -61,29 +61,28 @@ def _open_atlas(directory: Path) -> Iterator[tuple[str, Climatology]]:
         )
     editions = [edition for edition, _, _ in named]
     edition, months = max(editions, key=lambda year: (editions.count(year), year)), {}
-    with contextlib.ExitStack() as stack:
+    with contextlib.closing(Shelf(2)) as shelf:
         for month, path in [(month, path) for year, month, path in named if year == edition]:
-            file = stack.enter_context(open_large(path))
-            if _VARIABLE not in file or "depth" not in file.dimensions[_VARIABLE]:
-                raise FileError(f"{path.name} has no {_VARIABLE}, the saturation by depth")
-            grid = Grid(file, _VARIABLE)
+            with open_large(path) as file:
+                if _VARIABLE not in file or "depth" not in file.dimensions[_VARIABLE]:
+                    raise FileError(f"{path.name} has no {_VARIABLE}, the saturation by depth")
+                grid = Grid(path, file, _VARIABLE, shelf)
             if grid.units.lower() not in ("%", "percent"):
                 raise FileError(f"{path.name}: {_VARIABLE} is in {grid.units!r}, not percent")
             months[month] = (grid, 0)
-        yield f"WOA{edition}", Climatology(months)
+        yield Climatology(months, f"WOA{edition}")
 
 
-def woa_evidence(files: FloatFiles, directory: Path) -> Evidence:
+def woa_evidence(files: FloatFiles, atlas: Climatology) -> Evidence:
     """One pair per ascent."""
-    with _open_atlas(directory) as (edition, atlas):
-        names = sorted(grid.file.name for grid, _ in atlas.months.values())
-        what = f"float surface data vs. {edition} monthly saturation"
-        evidence = Evidence("woa", what, [f"{len(files.ascents)} ascending profiles", *names])
-        for cycle in filter(files.wants, files.ascents):
-            try:
-                evidence.points.append(_point(files, cycle, atlas))
-            except (FileError, LeftOut) as cause:
-                evidence.left_out.append((f"cycle {cycle}", str(cause)))
+    names = sorted(grid.path.name for grid, _ in atlas.months.values())
+    what = f"float surface data vs. {atlas.edition} monthly saturation"
+    evidence = Evidence("woa", what, [f"{len(files.ascents)} ascending profiles", *names])
+    for cycle in files.ascents:
+        try:
+            evidence.points.append(_point(files, cycle, atlas))
+        except (FileError, LeftOut) as cause:
+            evidence.left_out.append((f"cycle {cycle}", str(cause)))
     return evidence
 
 
@@ -98,4 +97,12 @@ def _point(files: FloatFiles, cycle: int, atlas: Climatology) -> Point:
     air = float(GARCIA_GORDON.saturated_ppox(levels.temp[top], levels.psal[top]).mean())
     reference = saturation / 100 * air
     measured, temp = float(levels.surface_ppox[top].mean()), float(levels.temp[top].mean())
-    return Point(f"cycle {cycle}", measured, reference, levels.juld, temp)
+    return Point(
+        f"cycle {cycle}",
+        measured,
+        reference,
+        levels.juld,
+        temp,
+        cycle,
+        float(levels.pres[top].mean()),
+    )

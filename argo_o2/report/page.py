@@ -17,7 +17,8 @@ from matplotlib.figure import Figure
 
 from argo_o2.adjustment.causes import label
 from argo_o2.argo.casts import SURFACE_LAYER
-from argo_o2.argo.locating import Locator, PathLike, find_float
+from argo_o2.argo.floats import find_float
+from argo_o2.argo.locating import Locator, PathLike
 from argo_o2.errors import FileError
 from argo_o2.flagging.searching import FlagTables
 from argo_o2.flagging.table import cells_of, row_of
@@ -71,11 +72,11 @@ def report_float(
     coefficients: PathLike | None,
 ) -> Path:
     """Write the report of the float in a directory, whose other files `locator` finds."""
-    wmo, files = find_float(directory)
+    wmo, files, home = find_float(directory)
     path = Path(output or f"{wmo}_report.html")
     if not force:
         require_replaceable(path, _SIGNATURE)
-    own = locator.directories(files[0].parent if files else directory, wmo)
+    own = locator.directories(home, wmo)
     decided = FlagTables().find(wmo, own, flags, coefficients)
     gathered = gather(files, locator, parameter, jobs, decided.marks)
     if not gathered.stations:

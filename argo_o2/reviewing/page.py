@@ -12,7 +12,8 @@ from bokeh.resources import Resources
 from argo_o2.adjustment.causes import Cause, label
 from argo_o2.adjustment.selection import PRESSURE_SLACK
 from argo_o2.argo.casts import Unreadable
-from argo_o2.argo.locating import Locator, PathLike, find_float
+from argo_o2.argo.floats import find_float
+from argo_o2.argo.locating import Locator, PathLike
 from argo_o2.argo.names import oxygen_parameter
 from argo_o2.argo.whole_float import read_each
 from argo_o2.errors import FileError
@@ -42,11 +43,11 @@ def write_review(
 ) -> Path:
     """Do what `argo-o2 review` does, and return the page's path. Its notes are UserWarnings."""
     directory, locator, parameter = Path(float_dir), Locator(core_dir), oxygen_parameter(parameter)
-    wmo, files = find_float(directory)
+    wmo, files, home = find_float(directory)
     path = Path(output or f"{wmo}_review.html")
     if not force:
         require_replaceable(path, _SIGNATURE)
-    own = locator.directories(files[0].parent if files else directory, wmo)
+    own = locator.directories(home, wmo)
     decided = FlagTables().find(wmo, own, flags, coefficients)
     marks = decided.marks if decided.table else None
     extract = functools.partial(pack_station, parameter=parameter, marks=marks)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from argo_o2.adjustment.selection import Mark, Marks
 from argo_o2.argo.casts import Unreadable
-from argo_o2.argo.locating import Locator, PathLike, as_paths, by_float, find_b_files
+from argo_o2.argo.floats import by_float
+from argo_o2.argo.locating import Locator, PathLike, as_paths, find_b_files
 from argo_o2.argo.names import ProfileId, oxygen_parameter, parse_b_name, require_b_name
 from argo_o2.argo.whole_float import StationFiles, read_each
 from argo_o2.errors import TextError, describe

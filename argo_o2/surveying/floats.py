@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from argo_o2.argo.casts import Unreadable
-from argo_o2.argo.locating import Locator, PathLike, as_paths, by_float, find_b_files
+from argo_o2.argo.floats import by_float
+from argo_o2.argo.locating import Locator, PathLike, as_paths, find_b_files
 from argo_o2.argo.names import oxygen_parameter
 from argo_o2.coefficients.searching import NoCoefficients, Sources
 from argo_o2.coefficients.source import Source

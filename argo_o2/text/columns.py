@@ -30,15 +30,18 @@ def _spellings(names: str, units: str = "") -> Spellings:
     return Spellings(tuple(map("".join, pairs)), tuple(units.split()))
 
 
-_CELSIUS = "c degc celsius degreec degree_celsius its90"
+_CELSIUS = "c degc celsius degreec degree_celsius its90 ipts68 its68"
 _CM3 = "ml cm3"
 TEMP = _spellings("temp temperature ctdtmp", _CELSIUS)
-PSAL = _spellings("psal salinity sal ctdsal", "psu pss78")
-PRES = _spellings("pres pressure ctdprs prdm", "dbar db decibar decibars")
-LON = _spellings("lon longitude", "deg dege degrees_east")
-LAT = _spellings("lat latitude", "deg degn degrees_north")
+PSAL = _spellings("psal salinity sal ctdsal", "psu pss78 pss")
+PRES = _spellings("pres pressure ctdprs prdm", "dbar dbars db decibar decibars")
+LON = _spellings("lon longitude", "deg dege degrees degrees_east")
+LAT = _spellings("lat latitude", "deg degn degrees degrees_north")
 STATION = _spellings("station stn sta stnnbr")
-OXYGEN_FLAG = _spellings("doxy_qc doxy_flag oxygen_qc oxygen_flag o2_flag flag qc", "w")
+OXYGEN_FLAGS = _spellings("doxy_qc doxy_flag oxygen_qc oxygen_flag o2_flag", "w")
+ROW_FLAGS = _spellings("flag qc", "w")
+DATE = _spellings("date", "utc yyyymmdd")
+TIME = _spellings("time", "utc hhmm")
 FLOAT = _spellings("wmo float platform", "id no number wmo")
 
 CONVERSION = {

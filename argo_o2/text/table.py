@@ -99,6 +99,14 @@ class Table:
                 f"{', '.join(filter(None, self.names))}" + f"; see {option}" * bool(option)
             )
 
+    def adopt(self, column: str, spellings: Iterable[str]) -> bool:
+        """Read one more column, whose name follows from another's. False if there is none."""
+        keys = set(map(column_key, spellings))
+        found = [at for at, name in enumerate(self.names) if column_key(name) in keys]
+        if found:
+            self.index[column] = found[0]
+        return bool(found)
+
     def rows(self) -> Iterator[Row]:
         """Every record below the header."""
         taken: list[str] = []

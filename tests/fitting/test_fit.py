@@ -195,7 +195,7 @@ def test_intervals_cover_the_truth_and_no_drift_is_invented(world, method):
     print(f"{method}: covered {shares}, drift recommended in {drifts}")
     assert len(shares) == {"air": 4, "woa": 3, "bottles": 1}[method]
     assert all(0.90 <= share <= 0.99 for share in shares.values())
-    assert drifts < 0.15
+    assert drifts < 0.1
 
 
 def test_the_summary_is_read_back_and_says_who_made_it():
@@ -292,7 +292,10 @@ def test_zero_salinity_is_caught_without_profiles_too(float_dir):
 
 def test_bottles_as_saturation_and_with_flags_remarks_and_bad_duplicates():
     pres = np.array([1700, 1500, 1300, 1100, 900, 700, 500.0])
-    saturation = ocean.water(make_sample.Float().juld(1), pres)[2]
+    juld, place = make_sample.Float().juld(1), make_sample.Float().position(1)
+    temp, psal, _ = ocean.water(juld, pres)
+    theta = gsw.pt0_from_t(gsw.SR_from_SP(psal), temp, pres)
+    saturation = 100 * ocean.true_doxy(juld, pres, *place) / gsw.O2sol_SP_pt(psal, theta)
     rows = [f"{p},{s},2" for p, s in zip(pres, saturation, strict=True)]
     rows += ["1700,90,4", "#1500,90,2", "500,99,2"]
     Path("b.csv").write_text("\n".join(["pres,oxygen,OXYGEN_FLAG_W", *rows]))
@@ -365,7 +368,7 @@ def test_trajectory_values_flagged_4_are_not_used(float_dir):
     assert slope_of(float_dir) == approx(1.06 * 1.006, abs=0.002)
 
 
-@pytest.mark.parametrize("code", [699, 799])
+@pytest.mark.parametrize("code", [699, 799, 611, 811, 111])
 def test_every_code_for_air(float_dir, code):
     path = float_dir / "9900001_BRtraj.nc"
     put(path, "MEASUREMENT_CODE", np.flatnonzero(read(path, "MEASUREMENT_CODE") == 711), code)
@@ -394,3 +397,52 @@ def test_the_aicc_of_a_few_points(float_dir):
     fit, n, k = fit_number(record, 0), record["points"], 2
     squares = fit["residual_mbar"] ** 2 * (n - 1)
     assert fit["aicc"] == approx(n * np.log(squares / n) + 2 * k * n / (n - k - 1), abs=0.01)
+
+
+@pytest.mark.parametrize(("air", "water"), [(611, 610), (811, 810), (111, 110)])
+def test_every_code_for_water(float_dir, air, water):
+    path = float_dir / "9900001_BRtraj.nc"
+    shutil.rmtree(float_dir / "profiles")
+    codes = read(path, "MEASUREMENT_CODE")
+    put(path, "MEASUREMENT_CODE", ..., np.select([codes == 711, codes == 710], [air, water], codes))
+    assert fit_number(argo_o2.fit_air(float_dir, air_pressure=1013.25), 1)["slope"] == approx(
+        1.066, abs=0.004
+    )
+
+
+def test_a_delayed_mode_trajectory_is_completed_from_the_real_time_one(float_dir):
+    columns = make_sample.surface_samples(make_sample.Float(cycles=5), np.random.default_rng(0))
+    columns["PPOX_DOXY"][columns["CYCLE_NUMBER"] == 3] = np.nan  # as an operator who rejected them
+    argo_format.write_trajectory(
+        float_dir / "9900001_BDtraj.nc", "9900001", "20250101000000", columns
+    )
+    record = argo_o2.fit_air(float_dir, air_pressure=1013.25)
+    assert (record["points"], fit_number(record, 4)["drift"]) == (12, approx(0.6, abs=0.2))
+
+
+def test_the_meta_file_gives_the_optodes_height(world):
+    directory = in_air(world, TRUTH, np.random.default_rng(1))
+    given = argo_o2.fit_air(directory, reanalysis=world / "ncep", optode_height=0.5)
+    meta = directory / "9900001_meta.nc"
+    put(meta, "LAUNCH_CONFIG_PARAMETER_NAME", 1, "CONFIG_OptodeVerticalPressureOffset_dbar")
+    put(meta, "LAUNCH_CONFIG_PARAMETER_VALUE", 1, -0.5)
+    assert argo_o2.fit_air(directory, reanalysis=world / "ncep")["fits"] == given["fits"]
+
+
+def test_what_the_flag_table_condemns_is_left_out(float_dir):
+    put(path := float_dir / "profiles/BR9900001_001.nc", "DOXY", (0, slice(0, 45)), 150)
+    pres = read(path, "PRES", 0)[46:53]
+    doxy = ocean.true_doxy(
+        make_sample.Float().juld(1), np.r_[200, 400, pres], *make_sample.Float().position(1)
+    )
+    np.savetxt(
+        "b.csv", np.c_[np.r_[200, 400, pres], doxy], delimiter=",", header="pres,doxy", comments=""
+    )
+    (float_dir / "9900001_flags.csv").write_text(
+        "wmo,cycle,top,bottom,flag\n9900001,1,,1050,4\n9900001,7,,,4"
+    )
+    assert [e["point"] for e in argo_o2.fit_bottles(float_dir, "b.csv", cycle=1)["left_out"]] == [
+        "200 dbar",
+        "400 dbar",
+    ]
+    assert argo_o2.fit_air(float_dir, air_pressure=1013.25)["left_out"][0]["point"] == "cycle 7"

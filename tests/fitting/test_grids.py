@@ -11,7 +11,7 @@ import grid_files
 import ocean
 from argo_o2.errors import FileError, FitError
 from argo_o2.fitting.evidence import LeftOut
-from argo_o2.fitting.grids import Field, Grid, Source
+from argo_o2.fitting.grids import Field, Grid, Shelf, Source
 from argo_o2.fitting.reanalysis import open_reanalysis
 from argo_o2.fitting.woa import Climatology
 from argo_o2.netcdf.opening import open_large
@@ -118,10 +118,10 @@ def test_the_real_era5_file(real):
 
 def test_the_real_ncep_grid(real):
     with open_large(real / "grids/land.nc") as file, opened(real / "grids/land.nc") as plain:
-        grid = Grid(file, "land")
-        (juld,) = grid.julds()
+        grid = Grid(real / "grids/land.nc", file, "land", Shelf(1))
+        (juld,) = grid.julds(file)
         assert juld == (-15769752 - grid_files.HOURS_1800_TO_1950) / 24
-        land = Field([Source(grid, grid.julds())])
+        land = Field([Source(grid, grid.julds(file))])
         assert (land.at(juld, 10, 22.5), land.at(juld, -30, 30)) == (1, 0)  # Sahara, Atlantic
         for row, lat in enumerate(plain["lat"][:]):
             right = 0.25 * plain["land"][0, row, -1] + 0.75 * plain["land"][0, row, 0]
@@ -131,7 +131,8 @@ def test_the_real_ncep_grid(real):
 def test_the_real_atlas_in_the_open_sea_and_at_a_coast(real):
     path = real / "grids/WOA_2018_quarterDeg_coarsened.nc"
     with open_large(path) as file, netCDF4.Dataset(path) as plain:
-        atlas = Climatology({month: (Grid(file, "s_an"), month - 1) for month in range(1, 13)})
+        grid = Grid(path, file, "s_an", Shelf(1))
+        atlas = Climatology({month: (grid, month - 1) for month in range(1, 13)})
         values, lat, lon = plain["s_an"][:], plain["lat"][:], plain["lon"][:]
         wet = sum(
             (~values.mask[0, 1, a : 89 + a, b : 179 + b]).astype(int)
