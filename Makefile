@@ -17,8 +17,8 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/installed
-	$(BIN)/python benchmarks/run.py --files 800
+benchmark: .venv/installed-dev
+	for part in run centre review reanalysis convert; do $(BIN)/python benchmarks/$$part.py || exit; done
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

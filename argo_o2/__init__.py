@@ -18,6 +18,8 @@ from argo_o2.extras import require_extra
 from argo_o2.version import VERSION
 
 if TYPE_CHECKING:
+    from argo_o2.adjustment.lag import correct_response_time as correct_response_time
+    from argo_o2.adjustment.lag import optode_response_time as optode_response_time
     from argo_o2.argo.rules.finding import Finding as Finding
     from argo_o2.batch.result import AdjustResult as AdjustResult
     from argo_o2.batch.run import adjust as adjust
@@ -54,6 +56,7 @@ __version__ = VERSION
 
 # Imported on first use, so that the command starts without numpy and netCDF4.
 _EXPORTS = {
+    "adjustment.lag": "correct_response_time optode_response_time",
     "argo.rules.finding": "Finding",
     "batch.result": "AdjustResult",
     "batch.run": "adjust",

@@ -1,5 +1,6 @@
 """Argo's two ways to write a time: days since 1950 (JULD) and a YYYYMMDDHHMMSS stamp."""
 
+import functools
 from datetime import UTC, datetime, timedelta
 
 EPOCH = datetime(1950, 1, 1, tzinfo=UTC)
@@ -21,6 +22,7 @@ def to_stamp(time: datetime) -> str:
     return "{:04}{:02}{:02}{:02}{:02}{:02}".format(*time.timetuple())
 
 
+@functools.lru_cache(maxsize=256)
 def from_stamp(stamp: str) -> datetime | None:
     """The time of an exact YYYYMMDDHHMMSS stamp, or None for any other text."""
     if len(stamp) != 14 or not stamp.isdigit():
@@ -31,6 +33,7 @@ def from_stamp(stamp: str) -> datetime | None:
         return None
 
 
+@functools.lru_cache(maxsize=256)
 def juld_stamp(juld: float) -> str:
     """The stamp of a day number."""
     return to_stamp(to_time(juld))

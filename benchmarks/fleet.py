@@ -1,4 +1,4 @@
-"""Make a fleet of any size from one float's files: python fleet.py SOURCE DIRECTORY FILES"""
+"""Make a float of any length from another's files: python fleet.py SOURCE DIRECTORY FILES"""
 
 import shutil
 import sys
@@ -41,4 +41,4 @@ def make_fleet(source, root, files, cycles=CYCLES_PER_FLOAT):
 
 
 if __name__ == "__main__":
-    make_fleet(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))
+    make_fleet(Path(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]), int(sys.argv[3]))

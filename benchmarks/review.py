@@ -41,7 +41,21 @@ def main():
         commands = {"screen": [*PROGRAM, "screen", raw], "check": [*PROGRAM, "check", raw]}
         compare(lambda _: commands, arguments.repeat, [("screen", "check")])
         measure([*PROGRAM, "screen", raw, "-o", table])
-        measure([*PROGRAM, "adjust", raw, "--slope", 1.06, "--flags", table, "-o", output])
+        measure(
+            [
+                *PROGRAM,
+                "adjust",
+                raw,
+                "--slope",
+                1.06,
+                "--response-time",
+                70,
+                "--flags",
+                table,
+                "-o",
+                output,
+            ]
+        )
         seconds, _ = measure(
             [*PROGRAM, "review", output, "--core-dir", raw, "--flags", table, "-o", page]
         )

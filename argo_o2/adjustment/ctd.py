@@ -31,6 +31,7 @@ class Ctd:
     temp: Measured
     psal: Measured
     continuous: Mask  # by profile: primary or near-surface sampling
+    mtime: Floats | None = None  # days from JULD, by profile and level
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Water:
     bad_temp: Mask
     bad_psal: Mask
     aligned: bool  # whether the core file has the same pressure at every level
+    mtime: Floats | None = None  # of the whole profile of the same index, if that is aligned
 
     @classmethod
     def unknown(cls, pres: Floats) -> "Water":
@@ -72,7 +74,8 @@ def match(ctd: Ctd, profile: int, levels: Levels, pres: Floats) -> Water:
     psal = _fill_gaps(psal, pres, ctd, ctd.psal, flagged_too=True)
     aligned = bool((same | np.isnan(pres)).all())
     best_pres = np.where(same, best_pres, pres)
-    return Water(best_pres, temp, psal, bad_pres, bad_temp, bad_psal, aligned)
+    mtime = ctd.mtime[row] if ctd.mtime is not None and aligned else None
+    return Water(best_pres, temp, psal, bad_pres, bad_temp, bad_psal, aligned, mtime)
 
 
 def _fill_gaps(

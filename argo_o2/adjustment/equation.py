@@ -4,10 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from argo_o2.adjustment.lag import Lag
+from argo_o2.adjustment.timing import Timing
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.juld import DAYS_PER_YEAR, juld_stamp
 
 TEXT_LIMIT = 256  # characters in a field of the calibration record
+WITHOUT_LAG = "P+TAU*dP/dt"
+_SHORTER = (("PPOX_DOXY", "PPOX"), (" ", ""), ("_ADJUSTED", "_ADJ"), ("/100.", "/100"))
 PLAUSIBLE_GAIN = (0.5, 2.0)
 # The Coriolis DAC's pressure response of an optode, per 1000 dbar: per °C, and at 0 °C.
 _PRESSURE_RESPONSE = (0.00022, 0.0419)
@@ -38,6 +42,7 @@ class Equation:
     offset_after_gain: bool = False
     optode_pressure: bool = False
     optode_temperature: bool = False
+    lag: Lag | None = None
 
     @property
     def drifts(self) -> bool:
@@ -47,7 +52,7 @@ class Equation:
     @property
     def needs_ctd(self) -> bool:
         """Whether the result depends on the water. Under a pure gain, `f` cancels."""
-        return bool(self.offset or self.incline_t or self.do_cor_pres)
+        return bool(self.offset or self.incline_t or self.do_cor_pres or self.lag)
 
     def gain(self, juld: float | Floats, temp: Floats) -> Floats:
         """Factor on partial pressure at a profile date (days since 1950) and temperature (°C)."""
@@ -66,10 +71,14 @@ class Equation:
         per_degree, at_zero = _PRESSURE_RESPONSE
         return 1 + (per_degree * temp + at_zero) * pres / 1000
 
-    def apply(self, ppox: Floats, juld: float, temp: Floats, pres: Floats) -> Floats:
-        """Adjusted from raw partial pressure, in mbar."""
+    def apply(
+        self, ppox: Floats, juld: float, temp: Floats, pres: Floats, timing: Timing | None = None
+    ) -> Floats:
+        """Adjusted from raw partial pressure, in mbar. A lag needs its profile's `timing`."""
         if self.do_cor_pres:
             ppox = ppox * (1 + self.do_cor_pres * pres / 1000)
+        if timing:
+            ppox = timing.corrected(ppox)
         gain = self.gain(juld, temp)
         return gain * ppox + self.offset if self.offset_after_gain else gain * (ppox + self.offset)
 
@@ -81,12 +90,15 @@ class Equation:
         drift = "DRIFT/100.*Y+DRIFT2/100.*Y**2" if self.drift2 else f"DRIFT/100.*{years}"
         gain = f"(SLOPE*(1+{drift})+INCLINE_T*TEMP)"
         raw = ppox + corrected if ppox == parameter else ppox
+        sensed = [f"P={raw}"] if self.lag and ppox == parameter else []
+        raw = f"({WITHOUT_LAG})" if sensed else raw
         right = f"OFFSET+{gain}*{raw}" if self.offset_after_gain else f"{gain}*({raw}+OFFSET)"
-        clauses = [f"{ppox}_ADJUSTED={right}"]
+        clauses = [f"{ppox}_ADJUSTED={right}", *sensed]
         if ppox != parameter:
             times, over = ("*K", "/K") if self.optode_pressure else ("", "")
             clauses.insert(0, f"{parameter}_ADJUSTED=f({ppox}_ADJUSTED){times}")
-            clauses.append(f"{ppox}=f({parameter}{corrected}{over})")
+            clauses += [f"{ppox}={WITHOUT_LAG}"] if self.lag else []
+            clauses.append(f"{'P' if self.lag else ppox}=f({parameter}{corrected}{over})")
             if self.optode_pressure:
                 clauses.append("K=1+({}*TEMP+{})*PRES/1000".format(*_PRESSURE_RESPONSE))
         if self.drift2:
@@ -94,10 +106,10 @@ class Equation:
         if self.optode_temperature:
             clauses.append(f"TEMP={thermistor_of(parameter)}")
         text = "; ".join(clauses)
-        # With every option at once, only the short name fits.
-        return (
-            text if len(text) <= TEXT_LIMIT else text.replace("PPOX_DOXY", "PPOX").replace(" ", "")
-        )
+        # With many options at once, only shorter spellings fit.
+        for long, short in _SHORTER:
+            text = text if len(text) <= TEXT_LIMIT else text.replace(long, short)
+        return text
 
     def coefficient_text(self) -> str:
         """SCIENTIFIC_CALIB_COEFFICIENT. Every number reads back exactly."""
@@ -108,7 +120,7 @@ class Equation:
         ]
         if self.launch_juld is not None:
             terms.append(f"launch_date_juld={juld_stamp(self.launch_juld)}")
-        return ", ".join(terms)
+        return ", ".join(terms + ([self.lag.coefficient_text()] if self.lag else []))
 
     def to_dict(self) -> dict[str, float | str | None]:
         """The coefficients as JSON gives them."""

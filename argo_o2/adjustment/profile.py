@@ -9,7 +9,9 @@ from argo_o2.adjustment.causes import Cause, Causes, worst
 from argo_o2.adjustment.ctd import Ctd, Levels, Water, match
 from argo_o2.adjustment.equation import Equation
 from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD, PROBABLY_GOOD, Flags, Mask
+from argo_o2.adjustment.lag import ERROR_SHARE, Lag
 from argo_o2.adjustment.selection import Mark
+from argo_o2.adjustment.timing import Timing, find_timing, level_times
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.units import doxy_per_mbar
@@ -33,6 +35,8 @@ class Profile:
     lat: float
     expert_flags: Flags | None = None  # of an earlier delayed-mode adjustment
     optode_temp: Floats | None = None
+    descending: bool = False
+    mtime: Floats | None = None  # days from JULD at every level of the B file, if that has them
 
     @property
     def in_mbar(self) -> bool:
@@ -59,6 +63,12 @@ class Profile:
         lacking = np.isnan(self.optode_temp)
         temp = np.where(lacking, water.temp, self.optode_temp)
         return replace(water, temp=temp, bad_temp=water.bad_temp & lacking)
+
+    def timing(self, water: Water, lag: Lag, good: Mask) -> Timing:
+        """How the lag is corrected along the good levels, by the core file's times or its own."""
+        times = level_times(water.mtime, self.levels)
+        times = level_times(self.mtime, self.levels) if times is None else times
+        return find_timing(lag, times, self.pres, water.temp, good, self.descending)
 
     def per_mbar(self, water: Water, equation: Equation) -> Floats:
         """The profile's unit per mbar at each level."""
@@ -88,6 +98,8 @@ class Adjusted:
     flags: Flags
     causes: Causes
     gain: Floats
+    timing: Timing
+    correction: Floats | None  # what the response time adds to each value
 
     def flags_at(self, levels: Levels) -> Flags:
         """The flags at some levels along N_LEVELS, with 1 where this profile has no value."""
@@ -109,19 +121,31 @@ def adjust_profile(
     given = flags_by_cause(profile, water, policy)
     if at_best is not None:
         given[Cause.OPERATOR] = np.maximum(given[Cause.OPERATOR], at_best)
+    timing, correction = Timing(), None
     # Flagged CTD values can be anything. What they make of the result is caught by the flags.
     with np.errstate(all="ignore"):
-        per_mbar = profile.per_mbar(water, equation)
-        ppox = equation.apply(profile.raw / per_mbar, profile.juld, water.temp, water.pres)
-        values = ppox * per_mbar
+        per_mbar, gain = profile.per_mbar(water, equation), equation.gain(profile.juld, water.temp)
+        raw_ppox, conditions = profile.raw / per_mbar, (profile.juld, water.temp, water.pres)
+        ppox = plain = equation.apply(raw_ppox, *conditions)
         errors = error.mbar(ppox, profile.juld) * per_mbar
-        gain = equation.gain(profile.juld, water.temp)
-    # Missing pressure, temperature or salinity gives NaN, which fails these comparisons.
-    possible = profile.in_range(values) & (errors >= 0) & (errors < np.finfo("f4").max)
+        # Missing pressure, temperature or salinity gives NaN, which fails these comparisons.
+        possible = (errors >= 0) & (errors < np.finfo("f4").max) & profile.in_range(ppox * per_mbar)
+        # A level that the correction puts out of range is bad too, and so must be left out of it.
+        while equation.lag:
+            good = possible & (given.max(axis=0) != BAD)
+            timing = profile.timing(water, equation.lag, good)
+            ppox = equation.apply(raw_ppox, *conditions, timing)
+            if not (beyond := good & ~profile.in_range(ppox * per_mbar)).any():
+                break
+            possible &= ~beyond
+        values = ppox * per_mbar
+        if timing.lag:
+            correction = (ppox - plain) * per_mbar
+            errors = np.hypot(error.mbar(ppox, profile.juld) * per_mbar, ERROR_SHARE * correction)
     flag_impossible(given, water, ~possible)
     flags, causes = worst(given)
     values[flags == BAD] = errors[flags == BAD] = np.nan
-    return Adjusted(profile, values, errors, flags, causes, gain)
+    return Adjusted(profile, values, errors, flags, causes, gain, timing, correction)
 
 
 def flags_by_cause(profile: Profile, water: Water, policy: FlagPolicy) -> Flags:

@@ -9,7 +9,7 @@ from argo_o2.adjustment.equation import thermistor_of
 from argo_o2.adjustment.flags import BAD
 from argo_o2.adjustment.profile import Profile
 from argo_o2.argo.names import current_spelling
-from argo_o2.argo.station import position, profile_date, require_type
+from argo_o2.argo.station import measurement_times, position, profile_date, require_type
 from argo_o2.errors import FileError
 from argo_o2.netcdf.file import NcFile
 
@@ -146,4 +146,6 @@ class BFile:
             *position(file, index),
             expert_flags,
             optode_temp,
+            chr(file.array("DIRECTION")[index]) == "D",
+            None if (times := measurement_times(file)) is None else times[index],
         )

@@ -7,13 +7,15 @@ import numpy as np
 from argo_o2.adjustment.ctd import Ctd, Measured
 from argo_o2.adjustment.flags import BLANK, Mask
 from argo_o2.argo.names import ProfileId
-from argo_o2.argo.station import require_profile, require_type
+from argo_o2.argo.station import measurement_times, require_profile, require_type
 from argo_o2.errors import FileError
 from argo_o2.netcdf.file import NcFile
 from argo_o2.netcdf.opening import open_whole
 
 
-def read_ctd(path: Path, profile: ProfileId, data: bytes | None = None) -> Ctd:
+def read_ctd(
+    path: Path, profile: ProfileId, data: bytes | None = None, with_times: bool = True
+) -> Ctd:
     """The best pressure, temperature and salinity in the core file of `profile`."""
     with open_whole(path, data) as file:
         require_type(file, "Argo profile")
@@ -23,7 +25,14 @@ def read_ctd(path: Path, profile: ProfileId, data: bytes | None = None) -> Ctd:
         schemes = file.texts("VERTICAL_SAMPLING_SCHEME")
         continuous = [s.lower().startswith(("primary", "near-surface")) for s in schemes]
         pres, temp, psal = (_best(file, name, adjusted) for name in ("PRES", "TEMP", "PSAL"))
-        return Ctd(file.numbers("PRES"), pres, temp, psal, np.array(continuous))
+        return Ctd(
+            file.numbers("PRES"),
+            pres,
+            temp,
+            psal,
+            np.array(continuous),
+            measurement_times(file) if with_times else None,
+        )
 
 
 def _best(file: NcFile, name: str, adjusted: Mask) -> Measured:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from argo_o2.argo.names import current_spelling
 from argo_o2.argo.station import require_float, require_type
 from argo_o2.errors import FileError
 from argo_o2.juld import from_stamp, to_juld
@@ -45,3 +46,14 @@ class Meta:
                     if known := values[np.isfinite(values)].tolist():
                         return float(known[0])
         return None
+
+    @cached_property
+    def optodes(self) -> dict[str, set[str]]:
+        """The models of each oxygen parameter's sensor."""
+        models: dict[str, set[str]] = {}
+        with self._open() as file:
+            for sensor, model in zip(file.texts("SENSOR"), file.texts("SENSOR_MODEL"), strict=True):
+                models.setdefault(current_spelling(sensor).removeprefix("OPTODE_"), set()).add(
+                    model
+                )
+        return models

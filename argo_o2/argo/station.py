@@ -2,8 +2,11 @@
 
 import math
 
+import numpy as np
+
 from argo_o2.adjustment.flags import BAD
 from argo_o2.argo.names import ProfileId
+from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import FileError
 from argo_o2.netcdf.file import NcFile
 
@@ -45,6 +48,14 @@ def position(file: NcFile, profile: int) -> tuple[float, float]:
     lon, lat = float(file.array("LONGITUDE")[profile]), float(file.array("LATITUDE")[profile])
     usable = abs(lon) <= 360 and abs(lat) <= 90 and file.array("POSITION_QC")[profile] != BAD
     return (lon, lat) if usable else (math.nan, math.nan)
+
+
+def measurement_times(file: NcFile) -> Floats | None:
+    """MTIME by profile and level, with NaN where it is missing or flagged bad."""
+    if file.dimensions.get("MTIME") != ("N_PROF", "N_LEVELS"):
+        return None
+    times = file.numbers("MTIME")
+    return np.where(file.array("MTIME_QC") == BAD, np.nan, times) if "MTIME_QC" in file else times
 
 
 def require_float(file: NcFile, wmo: str) -> None:

@@ -2,17 +2,18 @@
 
 import logging
 import math
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from argo_o2.adjustment.causes import count_causes
 from argo_o2.adjustment.ctd import Ctd
 from argo_o2.adjustment.equation import Equation
 from argo_o2.adjustment.flags import BAD, Flags
 from argo_o2.adjustment.profile import Adjusted, Profile, adjust_profile
+from argo_o2.adjustment.timing import ASCENT_RATE
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.bfile import BFile, Record
 from argo_o2.argo.core import read_ctd
@@ -23,7 +24,7 @@ from argo_o2.argo.rules import require_structure
 from argo_o2.argo.station import require_profile
 from argo_o2.batch.guard import idle_marks, inherited_faults, moved_along, stale_operator
 from argo_o2.batch.outputs import earlier_outputs, input_digest
-from argo_o2.batch.result import AdjustResult, Skipped, Status
+from argo_o2.batch.result import AdjustResult, Skipped, Status, statistics
 from argo_o2.batch.task import Task
 from argo_o2.coefficients.source import implausible
 from argo_o2.errors import FileError, describe
@@ -117,7 +118,7 @@ def _write(
     with Draft(scratch or task.directory, task.input.name, data) as draft:
         b = BFile(draft.file)
         profiles = _profiles(b, task)
-        ctd = read_ctd(core, task.profile, core_data)
+        ctd = read_ctd(core, task.profile, core_data, with_times=bool(task.entry.equation.lag))
         results = [_compute(profile, ctd, task, warnings) for profile in profiles]
         companions = [
             _compute(pressures, ctd, task, warnings, result.flags_at(pressures.levels))
@@ -146,7 +147,7 @@ def _write(
         "written",
         output=task.directory / name,
         warnings=tuple(dict.fromkeys(warnings)),
-        **_statistics(results),
+        **statistics(results, task.entry.equation.lag),
     )
     return Done(result, idle)
 
@@ -201,6 +202,17 @@ def _compute(
             f"the drift is applied beyond the last profile of its fit, {to_time(last):%Y-%m-%d}"
         )
     result = adjust_profile(profile, water, equation, error, task.policy, at_best)
+    if result.timing.bad_times:
+        instead = (
+            "it is not corrected"
+            if result.timing.obstacle
+            else f"it is taken to rise at {ASCENT_RATE} dbar/s"
+        )
+        warnings.append(f"a profile's times (MTIME) stand still or run backwards, so {instead}")
+    elif result.timing.obstacle and profile.descending and (result.flags != BAD).any():
+        warnings.append(
+            f"the response time is not corrected for a profile: {result.timing.obstacle}"
+        )
     # Levels that a wild gain put out of range count too: the data are not to blame for it.
     gains = result.gain[np.isfinite(result.gain) & ~water.bad_temp]
     cause = len(gains) and (implausible(gains.min()) or implausible(gains.max()))
@@ -212,21 +224,9 @@ def _compute(
 def _record(result: Adjusted, task: Task, now: datetime) -> Record:
     if (result.flags == BAD).all():
         return Record("none", "none", task.bad_comment, to_stamp(now))
-    equation = task.entry.equation
+    equation, comment, timing = task.entry.equation, task.entry.comment, result.timing
+    if equation.lag:
+        comment = comment.replace(equation.lag.comment(), equation.lag.comment(timing.obstacle))
+        equation = replace(equation, lag=timing.lag)
     text = equation.equation_text(result.profile.parameter)
-    return Record(text, equation.coefficient_text(), task.entry.comment, to_stamp(now))
-
-
-def _statistics(results: list[Adjusted]) -> dict[str, Any]:
-    flags = np.concatenate([result.flags for result in results])
-    kept = flags != BAD
-    by_flag = {flag: flags.tobytes().count(flag.encode()) for flag in "1234"}
-    counts = {"profiles": len(results), "levels": len(flags), "flags": by_flag}
-    causes = count_causes(result.causes for result in results)
-    statistics: dict[str, Any] = {"counts": counts | {"causes": causes}}
-    if kept.any():
-        gain = np.concatenate([result.gain for result in results])[kept]
-        change = np.concatenate([r.values - r.profile.raw for r in results])[kept]
-        statistics["gain_min"], statistics["gain_max"] = float(gain.min()), float(gain.max())
-        statistics["median_change"] = float(np.median(change))
-    return statistics
+    return Record(text, equation.coefficient_text(), comment, to_stamp(now))

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from argo_o2.adjustment.equation import TEXT_LIMIT, Equation
+from argo_o2.adjustment.lag import LONGEST, Lag, parse_lag
 from argo_o2.adjustment.profile import FlagPolicy
 from argo_o2.adjustment.selection import CycleRange, parse_cycles, parse_mark
 from argo_o2.adjustment.uncertainty import Uncertainty
@@ -46,6 +47,7 @@ class Request:
     carry_forward: bool = False
     temperature: str | None = None
     optode_pressure: bool = False
+    response_time: str | float | None = None
     error: str | float | None = None
     error_growth: float | None = None
     error_since: str | datetime | None = None
@@ -147,6 +149,17 @@ class Request:
         except ValueError as error:
             message = f"--error is mbar, such as 10, or a share, such as 3%: {error}"
             raise UsageError(message) from None
+
+    @cached_property
+    def lag(self) -> Lag | None:
+        """--response-time, unless that is left out or is off."""
+        text = str(self.response_time)
+        try:
+            return None if self.response_time is None or text.lower() == "off" else parse_lag(text)
+        except ValueError:
+            raise UsageError(
+                f"--response-time is auto, off, or over 0 and up to {LONGEST:g} s, not {text!r}"
+            ) from None
 
     @cached_property
     def growth(self) -> tuple[float, float] | None:

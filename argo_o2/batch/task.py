@@ -9,6 +9,7 @@ from pathlib import Path
 from argo_o2.adjustment.equation import TEXT_LIMIT, Equation
 from argo_o2.adjustment.profile import FlagPolicy
 from argo_o2.adjustment.selection import Mark
+from argo_o2.adjustment.timing import ASCENT_RATE
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.locating import Locator
 from argo_o2.argo.meta import Meta
@@ -21,6 +22,7 @@ from argo_o2.juld import juld_stamp, to_juld, to_time
 from argo_o2.netcdf.opening import open_whole
 from argo_o2.text.encoding import to_ascii
 
+_UNPUMPED_OPTODES = {f"AANDERAA_OPTODE_{model}" for model in (4330, 4831, 3830)}
 _LEAST_ERROR = 0.5  # mbar; less is likely a share, such as 0.03
 NO_SOURCE = Source("", "none", (Entry(Equation(1.0)),))  # of a condemned cycle that has none
 _BAD_THROUGHOUT = "No adjustment: every level of this profile is bad or missing"
@@ -94,15 +96,39 @@ def resolve(
     )
     if request.temperature:
         equation = replace(equation, optode_temperature=request.temperature == "optode")
-    if len(equation.coefficient_text()) > TEXT_LIMIT:
+    if request.response_time is not None:
+        equation = replace(equation, lag=request.lag)
+    if request.lag and request.lag.seconds is None:
+        _require_known_optode(locator.meta(directory, wmo), wmo, request.parameter)
+    longest = (
+        replace(equation, lag=replace(equation.lag, ascent_rate=ASCENT_RATE))
+        if equation.lag
+        else equation
+    )
+    if len(longest.coefficient_text()) > TEXT_LIMIT:
         raise CoefficientError(f"{source.name}: the coefficients have too many digits to record")
     error = request.uncertainty or entry.error or Uncertainty()
     if request.growth:
         error = replace(error, growth=request.growth[0], since_juld=request.growth[1])
     if not error.percent and error.size < _LEAST_ERROR:
         warnings.append(f"the error is only {error.size:g} mbar; for a share, write it as 3%")
-    comment = _comment(request.own_comment, entry.comment, error, warnings)
+    ending = f"{equation.lag.comment()}; {error.text()}" if equation.lag else error.text()
+    comment = _comment(request.own_comment, entry.comment, ending, warnings)
     return replace(entry, equation=equation, error=error, comment=comment, warnings=tuple(warnings))
+
+
+def _require_known_optode(meta: Meta | None, wmo: str, parameter: str) -> None:
+    remedy = "give --response-time in seconds"
+    if meta is None:
+        raise CoefficientError(
+            f"--response-time auto needs {wmo}_meta.nc to name the optode; {remedy}"
+        )
+    models = meta.optodes.get(parameter, set())
+    if not models or not models <= _UNPUMPED_OPTODES:
+        raise CoefficientError(
+            "--response-time auto is for an unpumped Aanderaa 4330, 4831 or 3830, but "
+            f"{meta.path.name} names {', '.join(sorted(models)) or 'no optode'}; {remedy}"
+        )
 
 
 def _launch(
@@ -149,19 +175,19 @@ def _cycle_date(profile: ProfileId, locator: Locator, directory: Path) -> float:
     return to_juld(to_time(juld))  # to the second, as it will be recorded
 
 
-def _comment(own: str, method: str, error: Uncertainty, warnings: list[str]) -> str:
-    """The operator's words and the error are always whole. The source's words may be cut."""
+def _comment(own: str, method: str, ending: str, warnings: list[str]) -> str:
+    """The operator's words and the ending are always whole. The source's words may be cut."""
     method, lossy = to_ascii(method or ("" if own else _DEFAULT_METHOD))
     if lossy:
         warnings.append("the source's comment has characters outside ASCII, which become ?")
-    fixed = "; ".join(filter(None, (own, error.text())))
+    fixed = "; ".join(filter(None, (own, ending)))
     if len(fixed) > TEXT_LIMIT:
         raise UsageError(
             f"--comment is {len(fixed) - TEXT_LIMIT} characters too long: "
-            f"with the error it must fit in {TEXT_LIMIT}"
+            f"with what argo-o2 adds it must fit in {TEXT_LIMIT}"
         )
     room = TEXT_LIMIT - len(fixed) - len("; ")
     if method and len(method) > room:
         warnings.append(f"the source's comment is shortened to fit in {TEXT_LIMIT} characters")
         method = method[: room - 3] + "..." if room > 3 else ""
-    return "; ".join(filter(None, (own, method, error.text())))
+    return "; ".join(filter(None, (own, method, ending)))

@@ -66,6 +66,7 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
     choice("--mode", "D|A", "Delayed mode, or real-time adjusted. Default: D."),
     choice("--temperature", "ctd|optode", "Whose temperature is TEMP. Default: ctd."),
     switch("--optode-pressure", "Convert with the Coriolis DAC's optode pressure factor."),
+    value("--response-time", "auto|SECONDS", "Correct the optode's lag. Default: off."),
     value("--error", "MBAR|N%", "Error of the result. Default: the source's, else 10 mbar."),
     value("--error-growth", "MBAR", "Add this per year after --error-since.", type=Number()),
     value("--error-since", "DATE", "When the error starts to grow."),

@@ -20,7 +20,7 @@ _KINDS = {
     "adjusted-file": "an adjusted B file",
 }
 _ALWAYS = ("slope", "drift", "incline_t", "offset")
-_IF_SET = ("drift2", "do_cor_pres", "launch_date", "aicc", "error")
+_IF_SET = ("drift2", "do_cor_pres", "response_time", "launch_date", "aicc", "error")
 
 
 @click.command(cls=Command, epilog=_EXAMPLES)

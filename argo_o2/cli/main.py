@@ -48,6 +48,7 @@ def _stop(number: int, _: FrameType | None) -> NoReturn:
 def run() -> None:
     """The program's entry point."""
     process.claim()
+    gc.set_threshold(50_000)  # each file makes thousands of objects, and next to no cycles
     # The arrays are far too small for threads, and idle ones would compete with the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):

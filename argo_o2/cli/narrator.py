@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from argo_o2.adjustment.causes import Cause, label
 from argo_o2.batch.plan import Plan
@@ -29,6 +29,7 @@ class _Tally:
     causes: Counter[str] = field(default_factory=Counter)
     gains: list[float] = field(default_factory=list)
     changes: list[float] = field(default_factory=list)
+    corrections: list[dict[str, Any]] = field(default_factory=list)
 
     def add(self, result: AdjustResult) -> None:
         self.files[result.status] += 1
@@ -38,6 +39,8 @@ class _Tally:
             self.gains = [min([*self.gains, result.gain_min]), max([*self.gains, result.gain_max])]
         if result.median_change is not None:
             self.changes.append(result.median_change)
+        if result.response_time and result.response_time["profiles"]:
+            self.corrections.append(result.response_time)
 
     def cells(self) -> list[str]:
         return [
@@ -164,6 +167,22 @@ class Narrator:
             print_table(["float", *map(label, causes)], rows)
             say("")
 
+    def _tell_corrections(self) -> None:
+        rows = [
+            [
+                wmo,
+                str(len(files)),
+                f"{statistics.median(file['rms_correction'] for file in files):.2f}",
+                f"{max(file['max_correction'] for file in files):.2f}",
+            ]
+            for wmo, tally in sorted(self._floats.items())
+            if (files := tally.corrections)
+        ]
+        if rows:
+            say("The correction for the response time, in µmol/kg:")
+            print_table(("float", "files", "typical RMS", "largest"), rows)
+            say("")
+
     def end(self, request: Request) -> None:
         """Sum the run up."""
         if self._at_terminal and self._floats:
@@ -175,6 +194,7 @@ class Narrator:
             print_table(headings, ([w, *self._floats[w].cells()] for w in sorted(self._floats)))
             say("")
             self._tell_causes()
+            self._tell_corrections()
         alike: dict[str, list[str]] = defaultdict(list)
         for reason in self._skips:
             alike[re.sub(r"\d+", "", reason.partition(":")[0])].append(reason)

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from argo_o2.adjustment.lag import Lag
 from argo_o2.argo.whole_float import StationFiles
-from argo_o2.coefficients.records import newest_equation
+from argo_o2.coefficients.records import intended_lag, newest_equation
 from argo_o2.coefficients.source import Entry, Source
 from argo_o2.coefficients.stated_error import stated_error
 from argo_o2.errors import CoefficientError
@@ -22,12 +23,13 @@ def read_adjusted_file(files: StationFiles, parameter: str) -> Source:
         index = primary if (primary := b.primary(parameter)) in found else min(found)
         equation = found[index].equation
         error, optode_pressure, warnings = stated_error(files, index, parameter, equation)
+        lag = equation.lag or intended_lag(next(b.records(index, parameter))[1].comment)
     except ValueError as cause:
         raise CoefficientError(f"{path}: {cause}") from None
-    if any(other.equation != equation for other in found.values()):
+    if len({replace(written.equation, lag=None) for written in found.values()}) > 1:
         raise CoefficientError(f"{path}: its profiles record different adjustments of {parameter}")
     entry = Entry(
-        replace(equation, optode_pressure=optode_pressure),
+        replace(equation, optode_pressure=optode_pressure, lag=lag and Lag(lag.seconds)),
         files.id.wmo,
         comment=f"Adjustment carried on from cycle {files.id.cycle}",
         error=error,

@@ -2,12 +2,17 @@
 
 import itertools
 import re
+from dataclasses import replace
 
+from argo_o2.adjustment.equation import WITHOUT_LAG
+from argo_o2.adjustment.lag import WINDOW, Lag, parse_lag
 from argo_o2.argo.bfile import BFile
 from argo_o2.coefficients.terms import Written, build_equation
 from argo_o2.text.encoding import tidy
 from argo_o2.text.numbers import is_number, parse_number
 
+_LAG_CLAUSE = re.compile(rf"={re.escape(WITHOUT_LAG)}; ?P=")
+_LAG_TERMS = re.compile(rf", TAU=(?P<tau>[^,]+), DT={WINDOW:g}(?:, ASCENT_RATE=(?P<rate>0\.\d+))?$")
 _DEVIATION = re.compile(r"\b\w+\s+standard\s+deviation\s*=\s*[^\s,;]+", re.IGNORECASE)
 # Words that follow a plain gain, as long as they do no arithmetic.
 _GAIN_AND_PROSE = re.compile(
@@ -38,6 +43,8 @@ def _defines_doxy1(equation: str) -> bool:
 def read_record(equation_text: str, coefficient_text: str) -> Written:
     """The equation of one record. Raises ValueError."""
     equation, coefficients = tidy(equation_text).strip(), _DEVIATION.sub("", tidy(coefficient_text))
+    if _LAG_CLAUSE.search(equation):
+        return _with_lag(equation, coefficients)
     if plain := _GAIN_AND_PROSE.fullmatch(equation):
         equation = plain[1]
     if is_number(bare := coefficients.strip(" ,;")) and re.search(r"\bG\b", equation):
@@ -51,6 +58,22 @@ def read_record(equation_text: str, coefficient_text: str) -> Written:
     if {"A"} <= {name for name, _ in terms} <= {"A", "B"}:
         return _csiro(equation, terms)
     return build_equation(terms, equation)
+
+
+def _with_lag(equation: str, coefficients: str) -> Written:
+    if not (terms := _LAG_TERMS.search(coefficients)):
+        raise ValueError(f"the response time's coefficients are not known ones: {coefficients!r}")
+    lag = replace(
+        parse_lag(terms["tau"]), ascent_rate=float(terms["rate"]) if terms["rate"] else None
+    )
+    written = read_record(_LAG_CLAUSE.sub("=", equation), coefficients[: terms.start()])
+    return replace(written, equation=replace(written.equation, lag=lag))
+
+
+def intended_lag(comment: str) -> Lag | None:
+    """The correction that a comment says could not be made to its profile."""
+    found = re.search(r"response time (?:of (\S+) s|from TEMP and speed) not corrected", comment)
+    return parse_lag(found[1] or "auto") if found else None
 
 
 def _csiro(equation: str, terms: list[tuple[str, str]]) -> Written:

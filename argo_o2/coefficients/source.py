@@ -40,6 +40,7 @@ class Entry:
             "first_cycle": self.cycles.first,
             "last_cycle": self.cycles.last,
             **self.equation.to_dict(),
+            "response_time": self.equation.lag and self.equation.lag.setting,
             "drift_from": self.drift_from,
             "error": self.error and self.error.text(),
             "comment": self.comment,

@@ -1,6 +1,6 @@
 """Where a float's gain changes its course or jumps, and which terms its segments need.
 
-Near one fit the model is linear, so every place for a break can be tried at once.
+Near one fit the model is linear, so every place for a break can be tried.
 """
 
 import itertools
@@ -19,6 +19,7 @@ from argo_o2.juld import DAYS_PER_YEAR
 
 FEWEST_IN_SEGMENT = 10  # points
 _MOST_BREAKS = 5
+_AT_ONCE = 64  # layouts, which bounds the memory
 _CORRELATIONS = (0.0, 0.2, 0.4, 0.55, 0.7, 0.8, 0.9)
 
 
@@ -84,7 +85,8 @@ class Series:
                 trials.append(Layout(starts, (*layout.jumps[:at], jump, *layout.jumps[at:])))
         if not trials:
             return None
-        scores = self._scores(trials)
+        batches = (trials[at : at + _AT_ONCE] for at in range(0, len(trials), _AT_ONCE))
+        scores = np.concatenate([self._scores(batch) for batch in batches])
         return float(scores.min()), trials[int(scores.argmin())]
 
     def _pruned(self, starts: tuple[int, ...]) -> Layout:

@@ -131,7 +131,10 @@ class NcFile:
 
     def attributes(self, name: str) -> dict[str, Any]:
         """A variable's attributes."""
-        return dict(self._variables[name].__dict__)
+        attributes = dict(self._variables[name].__dict__)
+        if "_FillValue" in attributes:
+            self._fills[name] = attributes["_FillValue"]
+        return attributes
 
     def global_texts(self, name: str) -> list[str]:
         """A global attribute's strings, byte for byte as Latin-1. netCDF-4 may hold several."""

@@ -166,6 +166,36 @@ def saturation_figure(stations: Stations) -> Figure | None:
     return figure
 
 
+def correction_figure(stations: Stations) -> Figure | None:
+    """What the correction for the response time adds, against pressure."""
+    stations = [s for s in stations if np.isfinite(s.correction).any()]
+    if not stations:
+        return None
+    figure = new_figure(_WIDTH, 4.4)
+    panels = figure.subplots(1, 2, sharex=True)
+    for axes, bottom in zip(
+        panels, (_deepest(stations), min(_deepest(stations), 300)), strict=True
+    ):
+        axes.axvline(0, color=GREY, linewidth=1)
+        for direction, name, colour in (("A", "ascents", BLUE), ("D", "descents", VERMILION)):
+            lines = [
+                np.column_stack([s.correction, s.pres])
+                for s in stations
+                if s.id.direction == direction
+            ]
+            if lines:
+                style = {"colors": colour, "linewidths": 0.8, "alpha": 0.6, "label": name}
+                axes.add_collection(LineCollection(lines, **style))  # type: ignore[arg-type]
+        axes.autoscale_view()
+        axes.set(xlabel="Correction (µmol/kg)", ylim=(bottom, 0), title=f"To {bottom:.0f} dbar")
+        axes.grid(alpha=0.25)
+    panels[0].set_ylabel("Pressure (dbar)")
+    figure.legend(
+        *panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False
+    )
+    return figure
+
+
 def deep_figure(stations: Stations) -> Figure | None:
     """Raw and adjusted oxygen on deep density surfaces, each with its trend."""
     if not (surfaces := deep_surfaces(_dated(stations))):
@@ -201,10 +231,12 @@ def flags_figure(stations: Stations) -> Figure | None:
     for flag in np.unique(np.concatenate([s.flags for s in stations])).tolist():
         counts = np.bincount(place, [np.sum(s.flags == flag) for s in stations])
         label = f"{chr(flag)} {MEANINGS.get(flag, 'invalid')}"
-        width = 0.85 if np.ptp(cycles) < 150 else 1.0
-        axes.bar(
-            cycles, counts, width, below, color=_FLAG_COLOURS.get(flag, "#BBBBBB"), label=label
-        )
+        # One polygon for each flag, since hundreds of bars take seconds to draw.
+        half = 0.42 if np.ptp(cycles) < 150 else 0.5
+        edges = np.column_stack([cycles - half, cycles + half]).ravel()
+        tops, bottoms = (np.column_stack([v, 0 * v]).ravel() for v in (below + counts, below))
+        colour = _FLAG_COLOURS.get(flag, "#BBBBBB")
+        axes.fill_between(edges, bottoms, tops, step="post", color=colour, label=label, linewidth=0)
         below = below + counts
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="Cycle", ylabel="Levels (count)", ylim=(0, 1.05 * below.max()))

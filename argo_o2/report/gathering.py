@@ -24,6 +24,7 @@ from argo_o2.chemistry.solubility import GARCIA_GORDON
 from argo_o2.errors import FileError
 from argo_o2.flagging.explaining import UNKNOWN, explain
 from argo_o2.netcdf.file import NcFile
+from argo_o2.verification.recompute import lag_correction
 from argo_o2.verification.verdict import CheckResult, judge, unreadable
 
 _FACTS = {
@@ -51,6 +52,7 @@ class MergedProfile:
     saturation: tuple[float, float] | None  # % before and after; None without a core file
     causes: Counter[str]  # of the adjusted flags
     deep: Floats  # pressure, temperature, salinity, raw and adjusted oxygen of the good levels
+    correction: Floats  # for the response time; NaN where there is none
 
     @property
     def gain(self) -> Floats:
@@ -97,9 +99,10 @@ def _of_file(files: StationFiles, parameter: str, marks: Marks) -> Gathered:
         return Gathered(checks=checks)
     if not station.casts:
         return Gathered(checks=checks)
+    correction = np.concatenate([lag_correction(files, cast) for cast in station.casts])
     facts = {label: files.file.text(name, 0) for label, name in _FACTS.items()}
     return Gathered(
-        [_merged(station, marks.on(*station.id[1:]))],
+        [_merged(station, marks.on(*station.id[1:]), correction)],
         checks,
         facts | _operator(files.file, parameter),
     )
@@ -110,7 +113,7 @@ def _operator(file: NcFile, parameter: str) -> dict[str, str]:
     return {"Delayed-mode operator": ", ".join(filter(None, fields[:0:-1]))} if fields[0] else {}
 
 
-def _merged(station: Station, marks: Sequence[Mark]) -> MergedProfile:
+def _merged(station: Station, marks: Sequence[Mark], correction: Floats) -> MergedProfile:
     casts, first = station.casts, station.casts[0].profile
     pres = np.concatenate([cast.profile.pres for cast in casts])
     flags = np.concatenate([cast.flags for cast in casts])
@@ -139,6 +142,7 @@ def _merged(station: Station, marks: Sequence[Mark]) -> MergedProfile:
         None if station.no_ctd else _saturation(casts, adjusted, trusted),
         _causes(station, marks),
         water[:, order][:, (good & trusted)[order]],
+        correction[order],
     )
 
 

@@ -1,7 +1,5 @@
 """Put a float's report together, and write it."""
 
-import base64
-import io
 import itertools
 import math
 import re
@@ -13,10 +11,8 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from matplotlib.figure import Figure
 
 from argo_o2.adjustment.causes import label
-from argo_o2.argo.casts import SURFACE_LAYER
 from argo_o2.argo.floats import find_float
 from argo_o2.argo.locating import Locator, PathLike
 from argo_o2.errors import FileError
@@ -24,8 +20,8 @@ from argo_o2.flagging.searching import FlagTables
 from argo_o2.flagging.table import cells_of, row_of
 from argo_o2.juld import to_time
 from argo_o2.publishing import require_replaceable, write_whole
-from argo_o2.report import figures
 from argo_o2.report.gathering import Gathered, MergedProfile, gather
+from argo_o2.report.panels import draw_panels
 from argo_o2.text.encoding import as_written
 from argo_o2.text.wording import position_text, spans
 from argo_o2.verification.recompute import NOTHING_ADJUSTED
@@ -89,7 +85,7 @@ def report_float(
         made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         facts=_facts(gathered),
         records=_records(gathered.stations),
-        panels=_panels(gathered.stations),
+        panels=draw_panels(gathered.stations, jobs),
         causes=_causes(gathered.stations),
         flag_table=decided.table and decided.table.path.name,
         rows=[cells_of(row_of(wmo, mark)) for mark in decided.rows],
@@ -147,73 +143,6 @@ def _causes(stations: list[MergedProfile]) -> list[dict[str, Any]]:
             "cycles": _spans(s.id.cycle for s in stations if cause in s.causes),
         }
         for cause, count in total.most_common()
-    ]
-
-
-def _image(figure: Figure | None) -> str | None:
-    if figure is None:
-        return None
-    data = io.BytesIO()
-    figure.savefig(data, format="png", metadata={"Software": None})
-    return base64.b64encode(data.getvalue()).decode()
-
-
-def _panels(stations: list[MergedProfile]) -> list[dict[str, str | None]]:
-    coreless = sum(station.saturation is None for station in stations)
-    supply = (
-        f"Saturation needs the core files, and {coreless} of {len(stations)} were missing or "
-        "unreadable. Give their directory with --core-dir."
-    )
-    surface = (
-        f"Mean of the good levels in the top {SURFACE_LAYER:g} dbar. "
-        "Surface water is usually within a few percent of 100%."
-    )
-    nothing = "There are no good values to draw."
-    panels = (
-        (
-            "Gain",
-            figures.gain_figure,
-            "Adjusted over raw oxygen. With INCLINE_T or an OFFSET it varies within a profile.",
-            "No value is adjusted.",
-        ),
-        ("Profiles", figures.profiles_figure, "Levels flagged 4 are left out.", nothing),
-        (
-            "Section",
-            figures.section_figure,
-            "Blank where there are no data, or they are flagged 4.",
-            nothing,
-        ),
-        (
-            "Surface saturation",
-            figures.saturation_figure,
-            f"{surface} {supply}" if coreless else surface,
-            supply if coreless else nothing,
-        ),
-        (
-            "Deep oxygen",
-            figures.deep_figure,
-            "Deep water changes little, so a trend that remains after the adjustment may be a "
-            "drift of the optode. It may also be the float's path through other water. "
-            "Profiles with bad salinity have no density, and are left out.",
-            supply.replace("Saturation", "Density")
-            if coreless
-            else "Too few profiles have good deep values.",
-        ),
-        (
-            "Flags",
-            figures.flags_figure,
-            "Adjusted flags, or raw flags where nothing is adjusted. "
-            "A cycle's descent and ascent are counted together.",
-            nothing,
-        ),
-    )
-    return [
-        {
-            "title": title,
-            "image": (image := _image(draw(stations))),
-            "text": caption if image else absent,
-        }
-        for title, draw, caption, absent in panels
     ]
 
 

@@ -17,6 +17,7 @@ from argo_o2.flagging.table import FlagTable, row_of
 from argo_o2.juld import to_time
 from argo_o2.text.encoding import tidy
 from argo_o2.text.wording import position_text
+from argo_o2.verification.recompute import lag_correction
 
 _NO_NUMBER = -32768
 # Each array's type, and for whole numbers their step and zero. The page gets this table too.
@@ -26,6 +27,7 @@ ARRAYS = {
     "adjusted": ("<f4", 1, 0),
     "temp": ("<i2", 0.001, 15),
     "psal": ("<i2", 0.001, 25),
+    "correction": ("<i2", 0.01, 0),
     "flag": ("i1", 1, 0),
     "cause": ("i1", 1, 0),
 }
@@ -42,7 +44,7 @@ def pack_station(files: StationFiles, parameter: str, marks: Marks | None) -> di
     _, cycle, direction = station.id
     first, profiles = station.casts[0], [cast.profile for cast in station.casts]
     proposals = [] if marks else propose(station.path, station.id, profiles)
-    arrays = _arrays(station, marks.on(cycle, direction) if marks else ())
+    arrays = _arrays(files, station, marks.on(cycle, direction) if marks else ())
     return {
         "cycle": cycle,
         "direction": direction,
@@ -68,7 +70,7 @@ def _about(station: Station) -> list[str]:
     ]
 
 
-def _arrays(station: Station, marks: tuple[Mark, ...]) -> dict[str, Floats]:
+def _arrays(files: StationFiles, station: Station, marks: tuple[Mark, ...]) -> dict[str, Floats]:
     """The levels that have a pressure, profile by profile and from the surface down."""
     parts = []
     for cast in station.casts:
@@ -81,6 +83,7 @@ def _arrays(station: Station, marks: tuple[Mark, ...]) -> dict[str, Floats]:
             "adjusted": cast.adjusted,
             "temp": cast.water.temp,
             "psal": cast.water.psal,
+            "correction": lag_correction(files, cast),
             "flag": explained.unmarked_flags - UNCHECKED,
             "cause": explained.unmarked_causes,
         }

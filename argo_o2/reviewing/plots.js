@@ -96,7 +96,8 @@ class Overview {
 class Panels {
   constructor(onSelect) {
     this.titles = { raw: "Oxygen (µmol/kg)", temp: "Temperature (°C)", psal: "Salinity" };
-    this.leastSpan = { raw: 4, temp: 0.05, psal: 0.01 };
+    if (DATA.stations.some((station) => station.arrays.correction)) this.titles.correction = "Lag correction (µmol/kg)";
+    this.leastSpan = { raw: 4, temp: 0.05, psal: 0.01, correction: 0.2 };
     this.names = Object.keys(this.titles);
     this.pressure = new Bokeh.Range1d({ start: 1, end: 0, min_interval: 1 });
     const xs = [...this.names, "adjusted"];
@@ -156,6 +157,7 @@ class Panels {
     const zoom = new Bokeh.WheelZoomTool({ dimensions: "height", speed: 1 / 400 });
     const tooltips = [
       ["dbar", "@pres{0.0[0]}"], ["raw", "@raw{0.00}"], ["adjusted", "@adjusted{0.00}"],
+      ...(this.titles.correction ? [["of that, lag", "@correction{+0.00}"]] : []),
       ["°C", "@temp{0.000}"], ["salinity", "@psal{0.000}"], ["flag", "@flag"], ["cause", "@cause"],
     ];
     figure.add_tools(select, zoom, new Bokeh.HoverTool({ renderers, tooltips, limit: 1 }));

@@ -1,14 +1,17 @@
 """Recompute adjusted oxygen from the raw values and the file's own calibration record."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from argo_o2.adjustment.ctd import Water
-from argo_o2.adjustment.equation import Equation
+from argo_o2.adjustment.equation import WITHOUT_LAG, Equation
 from argo_o2.adjustment.flags import Mask
 from argo_o2.adjustment.profile import Profile
+from argo_o2.adjustment.timing import Timing
+from argo_o2.argo.casts import Cast
 from argo_o2.argo.names import OXYGEN_PARAMETERS
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.rules.finding import Finding
@@ -36,6 +39,21 @@ def recorded_equation(files: StationFiles, index: int, parameter: str) -> Writte
             )
         return replace(written, equation=replace(written.equation, launch_juld=meta.launch_juld))
     return written
+
+
+@np.errstate(all="ignore")
+def lag_correction(files: StationFiles, cast: Cast) -> Floats:
+    """What the correction of its response time added to each adjusted value, or else NaN."""
+    index, parameter = cast.profile.index, cast.profile.parameter
+    if cast.records and WITHOUT_LAG in cast.records[0].equation:
+        with contextlib.suppress(FileError, ValueError):
+            if written := recorded_equation(files, index, parameter):
+                equation = written.equation
+                profile = files.b.profile(index, parameter, equation.optode_temperature)
+                return cast.adjusted - _computer(equation, profile, profile.water(files.ctd), None)(
+                    equation
+                )
+    return np.full_like(cast.adjusted, np.nan)
 
 
 @dataclass
@@ -93,11 +111,16 @@ def _verify_profile(
     if equation.drifts and np.isnan(profile.juld):
         raise ValueError("no usable date for the drift")
     water = profile.water(files.ctd) if equation.needs_ctd else None
-    expected, wrong = _compare(written, profile, water, stored)
+    timing = profile.timing(water, equation.lag, there) if water and equation.lag else None
+    if timing and timing.lag != equation.lag:
+        raise ValueError(
+            f"profile {index} no longer has the times or levels that corrected its lag"
+        )
+    expected, wrong = _compare(written, profile, water, timing, stored)
     if wrong.any() and equation.offset and not equation.optode_pressure:
         # The Coriolis DAC's records do not say that its f has the optode's pressure response.
         other = replace(written, equation=replace(equation, optode_pressure=True))
-        if not _compare(other, profile, water, stored)[1].any():
+        if not _compare(other, profile, water, timing, stored)[1].any():
             message = "follows from the record only with the optode pressure convention"
             verification.findings.append(Finding("unstated-convention", message, variable, index))
             wrong[:] = False
@@ -114,26 +137,29 @@ def _verify_profile(
         raise ValueError(f"{unknown} values of profile {index} have no raw or CTD value to go by")
 
 
-def _values(equation: Equation, profile: Profile, water: Water | None) -> Floats:
-    if water is None:
-        unused = np.zeros_like(profile.raw)
-        return equation.apply(profile.raw, profile.juld, unused, unused)
-    per_mbar = profile.per_mbar(water, equation) if equation.offset else 1.0
-    return equation.apply(profile.raw / per_mbar, profile.juld, water.temp, water.pres) * per_mbar
+def _computer(
+    form: Equation, profile: Profile, water: Water | None, timing: Timing | None
+) -> Callable[[Equation], Floats]:
+    """A function that gives a profile's adjusted values for any coefficients of this form."""
+    temp, pres = (water.temp, water.pres) if water else [np.zeros_like(profile.raw)] * 2
+    per_mbar = profile.per_mbar(water, form) if water and (form.offset or timing) else 1.0
+    ppox = profile.raw / per_mbar
+    return lambda equation: equation.apply(ppox, profile.juld, temp, pres, timing) * per_mbar
 
 
 @np.errstate(all="ignore")
 def _compare(
-    written: Written, profile: Profile, water: Water | None, stored: Floats
+    written: Written, profile: Profile, water: Water | None, timing: Timing | None, stored: Floats
 ) -> tuple[Floats, Mask]:
     """The expected values, and the levels that no rounding of the coefficients can explain."""
     equation = written.equation
-    expected = _values(equation, profile, water)
+    compute = _computer(equation, profile, water, timing)
+    expected = compute(equation)
     slack = TOLERANCE + np.abs(expected) * float(np.finfo("f4").eps)
     gain_slack = np.zeros_like(expected)
     for name, size in written.rounding.items():
         nudged = replace(equation, **{name: getattr(equation, name) + size})
-        shift = _values(nudged, profile, water) - expected
+        shift = compute(nudged) - expected
         if name in _GAIN_TERMS:
             gain_slack += np.abs(shift) * np.sign(expected)
         else:

@@ -1,7 +1,5 @@
 """Written equations: those we record, and those that others do."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,6 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from argo_o2.adjustment.equation import Equation
+from argo_o2.adjustment.lag import Lag
 from argo_o2.coefficients.records import read_record
 
 Y = "(profile_date_juld-launch_date_juld)"
@@ -100,12 +99,12 @@ def _small(limit):
         offset_after_gain=st.booleans(),
         optode_pressure=st.booleans(),
         optode_temperature=st.booleans(),
+        lag=st.none()
+        | st.builds(Lag, st.none() | st.floats(0.01, 300), st.sampled_from([None, 0.09])),
     ),
     st.sampled_from(["DOXY", "DOXY_2"]),
 )
 def test_our_own_record_fits_and_reads_back_exactly(equation, parameter):
-    if equation.drift2:  # no source has both
-        equation = replace(equation, do_cor_pres=0.0)
     text = equation.equation_text(parameter)
     assert len(text) <= 256
     assert read_record(text, equation.coefficient_text()).equation == equation

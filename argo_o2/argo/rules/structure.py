@@ -119,12 +119,11 @@ def parameter_groups(b: BFile) -> tuple[Groups, list[Finding]]:
         oxygen = OXYGEN_NAME.fullmatch(parameter)
         has_adjusted = any(n in file for n in adjusted) or bool(oxygen and oxygen[1] == "DOXY")
         members = raw + adjusted if has_adjusted else raw
+        attributes = list(attribute_faults(file, members, oxygen[1])) if oxygen else []
         unreadable = list(_group_faults(file, members, bool(oxygen)))
-        faults += unreadable
+        faults += unreadable + attributes
         if not unreadable:
             groups[parameter] = has_adjusted
-        if oxygen:
-            faults += attribute_faults(file, members, oxygen[1])
         kind = None if unreadable else _definition_of(file, parameter)[0]
         faults += parameter_faults(parameter, kind)
     unknown = [name for name in others if name not in known]

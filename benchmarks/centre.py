@@ -1,0 +1,98 @@
+"""Time a data centre's nights, `status` and planning, on copies of the synthetic sample."""
+
+import argparse
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from timing import PROGRAM, compare, measure
+
+HERE = Path(__file__).parent
+SAMPLE = HERE.parent / "sample_data" / "9900001"
+TEMPLATE, FILES, DELAYED, ROWS = "9910000", 20, 5, 100
+PLAN = """
+import json, sys
+from pathlib import Path
+from argo_o2.batch.plan import make_plan
+from argo_o2.batch.request import Request
+from argo_o2.process import claim
+claim()
+make_plan([Path(sys.argv[1])], Request(**json.loads(sys.argv[2])))
+"""
+
+
+def make_centre(scratch, floats):
+    """Floats whose first cycles are in delayed mode, and a table with many rows for each."""
+    template, dac = scratch / "template" / TEMPLATE, scratch / "dac"
+    subprocess.run(
+        [sys.executable, HERE / "fleet.py", SAMPLE, template.parent, str(FILES)], check=True
+    )
+    measure(
+        [
+            *PROGRAM,
+            "adjust",
+            template,
+            "--slope",
+            1.06,
+            "--cycles",
+            f"1-{DELAYED}",
+            "-o",
+            scratch / "d",
+        ]
+    )
+    for path in (scratch / "d").rglob("BD*"):
+        shutil.move(path, template / "profiles")
+        (template / "profiles" / f"BR{path.name[2:]}").unlink()
+    contents = {f"profiles/{path.name}": path.read_bytes() for path in template.rglob("*.nc")}
+    meta = (SAMPLE / f"{SAMPLE.name}_meta.nc").read_bytes()
+    contents[f"{TEMPLATE}_meta.nc"] = meta.replace(SAMPLE.name.encode(), TEMPLATE.encode())
+    rng = random.Random(0)
+    with (scratch / "table.csv").open("w") as table:
+        table.write("wmo,first_cycle,last_cycle,slope\n")
+        for wmo in map(str, range(int(TEMPLATE), int(TEMPLATE) + floats)):
+            (dac / wmo / "profiles").mkdir(parents=True)
+            for name, data in contents.items():
+                (dac / wmo / name.replace(TEMPLATE, wmo)).write_bytes(
+                    data.replace(TEMPLATE.encode(), wmo.encode())
+                )
+            table.writelines(
+                f"{wmo},{n},{n},{rng.uniform(1, 1.1):.6f}\n" for n in range(1, ROWS + 1)
+            )
+    return dac
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--floats", type=int, default=1000)
+    parser.add_argument("--repeat", type=int, default=1)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        dac = make_centre(scratch, arguments.floats)
+        print(f"{arguments.floats} floats of {FILES} files, and a table of {ROWS} rows for each")
+        plan = [sys.executable, "-c", PLAN, dac]
+        planning = {
+            "plan with --slope": [*plan, '{"slope": 1.05}'],
+            "plan with the table": [*plan, f'{{"coefficients": "{scratch}/table.csv"}}'],
+        }
+        compare(lambda _: planning, 3, [("plan with the table", "plan with --slope")])
+
+        def commands(number):
+            night = [*PROGRAM, "adjust", dac, "--carry-forward", "-q", "-o", scratch / str(number)]
+            return {
+                "first night": night,
+                "nothing new": night,
+                "check": [*PROGRAM, "check", dac, "-q"],
+                "status": [*PROGRAM, "status", dac],
+                "status -o": [*PROGRAM, "status", dac, "-o", scratch / str(number)],
+            }
+
+        ratios = [("nothing new", "first night"), ("status", "check"), ("status -o", "check")]
+        compare(commands, arguments.repeat, ratios)
+
+
+if __name__ == "__main__":
+    main()
