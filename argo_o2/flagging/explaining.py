@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from argo_o2.adjustment.causes import NO_CAUSE, Cause, Causes, worst
-from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD, PROBABLY_GOOD, Flags
+from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_GOOD, Flags
 from argo_o2.adjustment.profile import FlagPolicy, flag_impossible, flags_by_cause
 from argo_o2.adjustment.selection import Mark
 from argo_o2.argo.casts import Cast
@@ -29,7 +29,8 @@ def explain(cast: Cast, marks: Sequence[Mark], has_ctd: bool) -> Explained:
     given = flags_by_cause(profile, water, FlagPolicy(reset=True))
     with np.errstate(all="ignore"):
         gains = cast.adjusted / profile.raw
-    gain = np.median(gains[np.isfinite(gains)]) if np.isfinite(gains).any() else 1.0
+    gains = np.sort(gains[np.isfinite(gains)])
+    gain = gains[len(gains) // 2] if len(gains) else 1.0
     impossible = ~profile.in_range(profile.raw * gain)
     if has_ctd:
         flag_impossible(given, water, impossible | np.isnan(water.pres + water.temp + water.psal))
@@ -43,7 +44,7 @@ def explain(cast: Cast, marks: Sequence[Mark], has_ctd: bool) -> Explained:
     if salty.any() and (stored[water.bad_psal] == BAD).all():  # as with --bad-salinity 4
         given[Cause.SALINITY, water.bad_psal] = BAD
     given[given > stored] = GOOD  # whoever adjusted it did not go by that
-    flagged = np.isin(stored, (PROBABLY_GOOD, PROBABLY_BAD, BAD))
+    flagged = (stored >= PROBABLY_GOOD) & (stored <= BAD)
     rest = flagged & (given.max(axis=0) < stored) & (marked != stored)
     revised = cast.mode == "D" and len(cast.records) > 1
     given[Cause.EARLIER_DELAYED_MODE if revised else Cause.OPERATOR, rest] = stored[rest]

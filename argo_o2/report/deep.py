@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from argo_o2.adjustment.flags import Mask
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.seawater import density_at
 from argo_o2.juld import DAYS_PER_YEAR
@@ -28,6 +29,7 @@ class Surface:
     juld: Floats
     raw: Floats
     adjusted: Floats
+    by_density: Mask  # where the salinity is bad, the usual pressure stands in
 
 
 def deep_surfaces(stations: Sequence[MergedProfile]) -> list[Surface]:
@@ -49,18 +51,24 @@ def deep_surfaces(stations: Sequence[MergedProfile]) -> list[Surface]:
 def _surface(stations: list[MergedProfile], pres: float) -> Surface | None:
     layers = [(s.juld, s.deep[:, np.abs(s.deep[0] - pres) <= _HEAVE]) for s in stations]
     layers = [(juld, layer) for juld, layer in layers if layer.shape[1] > 1]
-    densities = [density_at(pres, layer[1], layer[2], layer[0]) for _, layer in layers]
-    there = [
-        np.interp(pres, layer[0], d, np.nan, np.nan)
-        for (_, layer), d in zip(layers, densities, strict=True)
-    ]
+    salty = [layer[:, np.isfinite(layer[2])] for _, layer in layers]
+    densities = [density_at(pres, layer[1], layer[2], layer[0]) for layer in salty]
+    there = np.array([_at(pres, layer[0], d) for layer, d in zip(salty, densities, strict=True)])
     if np.isfinite(there).sum() < _FEWEST:
         return None
     wanted, rows = float(np.nanmedian(there)), []
-    for (juld, layer), density in zip(layers, densities, strict=True):
+    for (juld, layer), good, density, known in zip(
+        layers, salty, densities, np.isfinite(there), strict=True
+    ):
         stable = np.maximum.accumulate(density)  # noise makes small inversions
-        rows.append([juld, *(np.interp(wanted, stable, v, np.nan, np.nan) for v in layer[3:])])
-    return Surface(pres, wanted - 1000, *np.array(rows).T)
+        place = _at(wanted, stable, good[0]) if known else pres
+        rows.append([juld, *(_at(place, layer[0], values) for values in layer[3:])])
+    juld, raw, adjusted = np.array(rows).T
+    return Surface(pres, wanted - 1000, juld, raw, adjusted, np.isfinite(there))
+
+
+def _at(place: float, axis: Floats, values: Floats) -> float:
+    return float(np.interp(place, axis, values, np.nan, np.nan)) if len(axis) else np.nan
 
 
 def trend(juld: Floats, values: Floats) -> tuple[float, Floats] | None:

@@ -1,6 +1,7 @@
 """The report's panels. Each is a figure, or None if there is nothing to draw."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps, dates
@@ -14,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from argo_o2.adjustment.flags import BAD, GOOD, MEANINGS, PROBABLY_BAD, PROBABLY_GOOD
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.drawing import BLUE, GREY, ORANGE, SKY, VERMILION, date_axis, new_figure
-from argo_o2.juld import to_time
+from argo_o2.juld import EPOCH
 from argo_o2.report.deep import deep_surfaces, trend
 from argo_o2.report.gathering import MergedProfile
 
@@ -29,7 +30,12 @@ def _dated(stations: Stations) -> list[MergedProfile]:
 
 
 def _days(stations: Stations) -> Floats:
-    return np.array([dates.date2num(to_time(s.juld)) for s in stations])  # type: ignore[no-untyped-call]
+    return _as_dates(np.array([s.juld for s in stations]))
+
+
+def _as_dates(juld: Floats) -> Floats:
+    epoch: float = dates.date2num(EPOCH)  # type: ignore[no-untyped-call]
+    return juld + epoch
 
 
 def _limits(arrays: Sequence[Floats], trusted: Sequence[Floats]) -> tuple[float, float] | None:
@@ -63,7 +69,8 @@ def gain_figure(stations: Stations) -> Figure | None:
     stations = [s for s in _dated(stations) if len(s.gain)]
     if not stations:
         return None
-    low, middle, high = np.array([np.percentile(s.gain, [0, 50, 100]) for s in stations]).T
+    gains = [np.sort(s.gain) for s in stations]
+    low, middle, high = np.array([gain[[0, len(gain) // 2, -1]] for gain in gains]).T
     figure, axes = _time_axes(3)
     axes.vlines(_days(stations), low, high, color=SKY, label="range over the profile")
     axes.plot(_days(stations), middle, "o", color=BLUE, markersize=4, label="median")
@@ -203,14 +210,17 @@ def deep_figure(stations: Stations) -> Figure | None:
     figure = new_figure(_WIDTH, 0.5 + 2.7 * len(surfaces))
     panels = figure.subplots(len(surfaces), sharex=True, squeeze=False)[:, 0]
     for axes, surface in zip(panels, surfaces, strict=True):
-        days = np.array([dates.date2num(to_time(juld)) for juld in surface.juld])  # type: ignore[no-untyped-call]
+        days = _as_dates(surface.juld)
         for name, colour, marker in (("raw", VERMILION, "s"), ("adjusted", BLUE, "o")):
             values = getattr(surface, name)
             if found := trend(surface.juld, values):
                 axes.plot(days, found[1], color=colour, linewidth=1)
             if np.isfinite(values).any():
                 label = f"{name}, {found[0]:+.2f}% a year" if found else name
-                axes.plot(days, values, marker, color=colour, markersize=4, label=label)
+                style: dict[str, Any] = {"color": colour, "markersize": 4}
+                dense = surface.by_density
+                axes.plot(days[dense], values[dense], marker, label=label, **style)
+                axes.plot(days[~dense], values[~dense], marker, markerfacecolor="white", **style)
         where = f"Near {surface.pres:g} dbar (density {1000 + surface.sigma:.3f} kg/m³ there)"
         axes.set_title(where, loc="left", fontsize=10)
         axes.set_ylabel(_OXYGEN)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from argo_o2.adjustment.causes import count_causes
-from argo_o2.adjustment.flags import BAD, PROBABLY_BAD, Flags, Mask
+from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD, Flags, Mask
 from argo_o2.adjustment.profile import DOXY_RANGE
 from argo_o2.adjustment.selection import Mark, Marks
 from argo_o2.argo.bfile import Record
@@ -21,6 +21,7 @@ from argo_o2.argo.operators import operator_of
 from argo_o2.argo.whole_float import StationFiles, read_each
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.solubility import GARCIA_GORDON
+from argo_o2.chemistry.units import doxy_per_mbar
 from argo_o2.errors import FileError
 from argo_o2.flagging.explaining import UNKNOWN, explain
 from argo_o2.netcdf.file import NcFile
@@ -121,12 +122,7 @@ def _merged(station: Station, marks: Sequence[Mark], correction: Floats) -> Merg
     adjusted = np.concatenate([cast.adjusted for cast in casts])
     adjusted[(flags == BAD) | (adjusted < DOXY_RANGE[0]) | (adjusted > DOXY_RANGE[1])] = np.nan
     trusted = (flags < PROBABLY_BAD) | (casts[0].mode == "R")
-    good = np.concatenate(
-        [cast.good & (cast.profile.marked(marks) < PROBABLY_BAD) for cast in casts]
-    )
-    water = np.vstack(
-        [np.hstack([(c.water.pres, c.water.temp, c.water.psal) for c in casts]), raw, adjusted]
-    )
+    deep = np.vstack([np.hstack([_deep_water(cast, marks) for cast in casts]), raw, adjusted])
     order = np.argsort(pres)
     return MergedProfile(
         station.id,
@@ -141,13 +137,24 @@ def _merged(station: Station, marks: Sequence[Mark], correction: Floats) -> Merg
         flags[order],
         None if station.no_ctd else _saturation(casts, adjusted, trusted),
         _causes(station, marks),
-        water[:, order][:, (good & trusted)[order]],
+        deep[:, order][:, np.isfinite(deep[:2].sum(axis=0))[order]],
         correction[order],
     )
 
 
+def _deep_water(cast: Cast, marks: Sequence[Mark]) -> Floats:
+    """Pressure, temperature and salinity. NaN is all of a bad level, or just its bad salinity."""
+    water = cast.water
+    usable = cast.possible & ~water.bad_pres & ~water.bad_temp
+    usable &= cast.profile.marked(marks) < PROBABLY_BAD
+    usable &= (cast.flags < PROBABLY_BAD) | (cast.mode == "R") | water.bad_psal
+    return np.where(
+        usable, [water.pres, water.temp, np.where(water.bad_psal, np.nan, water.psal)], np.nan
+    )
+
+
 def _causes(station: Station, marks: Sequence[Mark]) -> Counter[str]:
-    adjusted = [cast for cast in station.casts if cast.mode != "R"]
+    adjusted = [cast for cast in station.casts if cast.mode != "R" and (cast.flags != GOOD).any()]
     causes = [explain(cast, marks, not station.no_ctd).causes for cast in adjusted]
     unknown = sum(int((levels == UNKNOWN).sum()) for levels in causes)
     return +Counter(count_causes(causes) | {"not known without the core file": unknown})
@@ -160,6 +167,7 @@ def _saturation(casts: list[Cast], adjusted: Floats, trusted: Mask) -> tuple[flo
     if not top.any():
         return math.nan, math.nan
     raw = np.concatenate([cast.profile.raw for cast in casts])
-    air = [GARCIA_GORDON.saturated_ppox(c.water.temp, c.water.psal) for c in casts]
-    full = np.concatenate(air) * np.concatenate([cast.surface_per_mbar() for cast in casts])
-    return float(100 * np.mean((raw / full)[top])), float(100 * np.mean((adjusted / full)[top]))
+    temp, psal = np.hstack([(cast.water.temp, cast.water.psal) for cast in casts])[:, top]
+    per_mbar = doxy_per_mbar(temp, psal, 0 * temp, casts[0].profile.lon, casts[0].profile.lat)
+    full = GARCIA_GORDON.saturated_ppox(temp, psal) * per_mbar
+    return float(100 * np.mean(raw[top] / full)), float(100 * np.mean(adjusted[top] / full))

@@ -20,6 +20,10 @@ _Draw = Callable[[figures.Stations], Figure | None]
 def _image(draw: _Draw, stations: list[MergedProfile]) -> str | None:
     if (figure := draw(stations)) is None:
         return None
+    # Laid out here, since savefig would draw everything once more to do so.
+    if layout := figure.get_layout_engine():
+        layout.execute(figure)
+        figure.set_layout_engine(None)
     data = io.BytesIO()
     figure.savefig(
         data, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3}
@@ -74,7 +78,7 @@ def draw_panels(stations: list[MergedProfile], jobs: int | None) -> list[dict[st
             figures.deep_figure,
             "Deep water changes little, so a trend that remains after the adjustment may be a "
             "drift of the optode. It may also be the float's path through other water. "
-            "Profiles with bad salinity have no density, and are left out.",
+            "An open mark is a profile with bad salinity, taken at the same pressure instead.",
             supply.replace("Saturation", "Density")
             if coreless
             else "Too few profiles have good deep values.",

@@ -102,5 +102,6 @@ def test_deep_oxygen_shows_the_drift_before_the_adjustment_and_none_after():
     outputs = [result.output for result in argo_o2.adjust(SAMPLE)]
     (surface,) = deep_surfaces(gather(outputs, Locator(SAMPLE), "DOXY").stations)
     assert 1500 < surface.pres < 1900
+    assert np.flatnonzero(~surface.by_density).tolist() == [11]  # cycle 12 has bad salinity
     assert trend(surface.juld, surface.raw)[0] == approx(-0.6, abs=0.1)
     assert trend(surface.juld, surface.adjusted)[0] == approx(0, abs=0.1)
