@@ -2,6 +2,8 @@
 
 import contextlib
 import json
+import os
+import pty
 import subprocess
 import sys
 from pathlib import Path
@@ -34,6 +36,25 @@ def spawn(*arguments, **options):
     """Run a command as a process of its own."""
     command = [*PROGRAM, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def at_terminal(*arguments, **variables):
+    """What a command shows on a terminal."""
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "80"} | variables
+    command = [*PROGRAM, *map(str, arguments)]
+    with (
+        subprocess.Popen(command, stdout=theirs, stderr=theirs, env=environment),
+        open(ours, "rb") as screen,
+    ):
+        os.close(theirs)
+        shown = b""
+        try:
+            while chunk := screen.read1():
+                shown += chunk
+        except OSError:  # how Linux says that the other end has closed
+            pass
+    return shown.decode()
 
 
 def records(result):

@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pytest import approx
 
+import argo_o2
 import ocean
 from argo_o2.argo.rules.finding import WARNING_RULES
-from support import ROOT, SAMPLE, files_under, read
+from support import FILL, ROOT, SAMPLE, at_terminal, files_under, read
 
 
 def blocks(page, language):
@@ -33,7 +35,7 @@ def sample_data():
     Path("sample_data").symlink_to(SAMPLE.parent)
 
 
-def test_the_tutorial_runs_from_titrations_to_a_report():
+def test_the_tutorial_runs_from_raw_files_to_a_report():
     done = shell("\n".join(blocks("docs/tutorial.md", "sh")))
     assert "14 verified" in done.stderr
     assert "14 of 14" in Path("tutorial/report.html").read_text()
@@ -46,16 +48,80 @@ def test_the_tutorial_runs_from_titrations_to_a_report():
     )
 
 
-def test_the_cron_and_xargs_recipes():
-    shutil.copytree(SAMPLE, "argo/dac/9900001")
-    shutil.copytree(SAMPLE, "argo/coefficients", ignore=shutil.ignore_patterns("*.nc"))
-    (table,) = blocks("docs/unattended.md", "crontab")
-    job = table.splitlines()[-1].split(maxsplit=5)[5]
-    assert [shell(job).stderr + shell(job).stdout, len(files_under("argo/adjusted"))] == ["", 14]
-    shutil.rmtree("argo/adjusted")
-    for recipe in [block for block in blocks("docs/unattended.md", "sh") if "find " in block]:
-        shell(f"cd argo\n{recipe}")
-        assert len(files_under("argo/adjusted")) == 14
+def test_the_readme_shows_what_its_commands_print():
+    shutil.copytree(SAMPLE, "dac/9900001", ignore=shutil.ignore_patterns("*.txt"))
+    script = blocks("README.md", "sh")[1].replace("3902131", "9900001")
+    done = shell(script.replace("--reanalysis era5", "--air-pressure 1013.25"))
+    assert "14 verified" in done.stderr and Path("9900001_review.html").exists()
+    shown = re.sub(
+        r"\x1b\[[\d;?]*\w", "", at_terminal("adjust", "dac", "-c", "decisions", "--force")
+    )
+    promised = blocks("README.md", "text")[0].replace("─", "").split()
+    words = iter(shown.split())
+    assert [word for word in promised if word not in words] == []
+
+
+def test_the_nightly_line_over_three_nights():
+    def night():
+        done = shell(blocks("docs/unattended.md", "crontab")[0].splitlines()[-1].split(None, 5)[5])
+        assert done.stdout + done.stderr == ""
+        return {path.name[-6:-3]: path for path in Path("argo/adjusted").rglob("*.nc")}
+
+    def arrive(*cycles):
+        for cycle in cycles:
+            for path in (SAMPLE / "profiles").glob(f"*_{cycle:03}.nc"):
+                shutil.copy(path, profiles)
+
+    def deliver(cycle, slope):
+        (result,) = argo_o2.adjust(
+            profiles.glob(f"BR*_{cycle:03}.nc"), slope=slope, output="operator"
+        )
+        shutil.copy(result.output, profiles)
+
+    def gain(path):
+        values = read(path, "DOXY_ADJUSTED", 0)
+        return np.median((values / read(path, "DOXY", 0))[values != FILL])
+
+    profiles = Path("argo/dac/9900001/profiles")
+    profiles.mkdir(parents=True), Path("argo/coefficients").mkdir()
+    arrive(2), deliver(2, 1.05), arrive(3, 5, 7)
+    first = night()
+    assert {cycle: gain(path) for cycle, path in first.items()} == approx(
+        {"003": 1.05, "005": 1.05, "007": 1.05}
+    )
+    assert all(path.name.startswith("BR") for path in first.values())
+
+    deliver(5, 1.08), arrive(9)
+    second = night()
+    assert {cycle: gain(path) for cycle, path in second.items()} == approx(
+        {"003": 1.05, "005": 1.05, "007": 1.08, "009": 1.08}
+    )
+
+    stamps = {path: path.stat().st_mtime_ns for path in second.values()}
+    assert {path: path.stat().st_mtime_ns for path in night().values()} == stamps
+
+
+def test_the_xargs_recipes():
+    shutil.copytree(SAMPLE, "dac/9900001")
+    shutil.copytree(SAMPLE, "coefficients", ignore=shutil.ignore_patterns("*.nc"))
+    recipes = [block for block in blocks("docs/unattended.md", "sh") if "find " in block]
+    assert len(recipes) == 2
+    for recipe in recipes:
+        shell(recipe)
+        assert len(files_under("adjusted")) == 14
+        shutil.rmtree("adjusted")
+
+
+@pytest.mark.parametrize(
+    "page", [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")], ids=lambda p: p.name
+)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
 
 
 @pytest.mark.parametrize("page", ["docs/convert.md", "docs/winkler.md"])

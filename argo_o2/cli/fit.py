@@ -12,7 +12,7 @@ from argo_o2.extras import require_extra
 
 _CONFIGURED: dict[str, Any] = {
     "cls": ConfiguredCommand,
-    "shared": ("flags", "coefficients", "jobs"),
+    "shared": ("core-dir", "flags", "coefficients", "jobs"),
 }
 _FLOATS = click.argument("float_dir", metavar="FLOAT_DIR|TREE", type=DIRECTORY)
 _IN_TIME = section(

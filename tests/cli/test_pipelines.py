@@ -1,7 +1,6 @@
 """The command line as terminals, pipes, cron and settings files meet it."""
 
 import os
-import pty
 import re
 import subprocess
 import sys
@@ -14,6 +13,7 @@ from argo_o2.workers import worker_count
 from support import (
     PROGRAM,
     SAMPLE,
+    at_terminal,
     cli,
     files_under,
     make_station,
@@ -52,24 +52,6 @@ def test_json_has_one_object_per_input():
         "levels": 58,
         "flags": {"1": 38, "2": 0, "3": 19, "4": 1},
     }
-
-
-def at_terminal(*arguments, **variables):
-    ours, theirs = pty.openpty()
-    environment = os.environ | {"TERM": "xterm", "COLUMNS": "80"} | variables
-    command = [*PROGRAM, *map(str, arguments)]
-    with (
-        subprocess.Popen(command, stdout=theirs, stderr=theirs, env=environment),
-        open(ours, "rb") as screen,
-    ):
-        os.close(theirs)
-        shown = b""
-        try:
-            while chunk := screen.read1():
-                shown += chunk
-        except OSError:  # how Linux says that the other end has closed
-            pass
-    return shown.decode()
 
 
 def test_a_terminal_shows_the_choice_a_bar_and_a_table():
