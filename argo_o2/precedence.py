@@ -6,6 +6,8 @@ from typing import Any
 _NUMBERS = ("slope", "drift", "incline_t", "offset")
 # These say how or where a run works, and not what it computes.
 OF_THE_RUN = ("core_dir", "output", "force", "dry_run", "jobs", "floats")
+# Coefficients that numbers have overruled. Flag tables are still looked for beside them.
+BESIDE = "_beside"
 
 
 def overruled(further: Mapping[str, Any], nearer: Mapping[str, Any]) -> dict[str, Any]:
@@ -14,6 +16,8 @@ def overruled(further: Mapping[str, Any], nearer: Mapping[str, Any]) -> dict[str
     dropped: dict[str, Any] = {}
     if stated & {"coefficients", *_NUMBERS}:
         dropped |= dict.fromkeys(("coefficients", *_NUMBERS))
+    if stated & set(_NUMBERS) and further.get("coefficients"):
+        dropped[BESIDE] = further["coefficients"]
     if "slope" in stated:
         dropped["fit"] = None
     if "fit" in stated:
@@ -28,6 +32,10 @@ def overruled(further: Mapping[str, Any], nearer: Mapping[str, Any]) -> dict[str
 
 
 def for_one_float(further: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    """`overruled` for a float's own options. Its own operator never gets another's ORCID iD."""
-    another = own.get("operator") not in (None, further.get("operator")) and "orcid" in further
-    return overruled({**further, "orcid": None} if another else further, own)
+    """`overruled` for a float's own options."""
+    further = dict(further)
+    if own.get("operator") not in (None, further.get("operator")) and "orcid" in further:
+        further["orcid"] = None  # which is another person's
+    if further.get("carry_forward") and own.get("carry_forward") is False:
+        further["mode"] = "A"  # a float that opts out of a nightly run's carrying is not delayed
+    return overruled(further, own)

@@ -54,7 +54,7 @@ def test_the_readme_shows_what_its_commands_print():
     done = shell(script.replace("--reanalysis era5", "--air-pressure 1013.25"))
     assert "14 verified" in done.stderr and Path("9900001_review.html").exists()
     shown = re.sub(
-        r"\x1b\[[\d;?]*\w", "", at_terminal("adjust", "dac", "-c", "decisions", "--force")
+        r"\x1b\[[\d;?]*\w", "", at_terminal("adjust", "dac", "-c", "decisions", "--error", "3%")
     )
     promised = blocks("README.md", "text")[0].replace("─", "").split()
     words = iter(shown.split())
@@ -83,7 +83,7 @@ def test_the_nightly_line_over_three_nights():
         return np.median((values / read(path, "DOXY", 0))[values != FILL])
 
     profiles = Path("argo/dac/9900001/profiles")
-    profiles.mkdir(parents=True), Path("argo/coefficients").mkdir()
+    profiles.mkdir(parents=True)
     arrive(2), deliver(2, 1.05), arrive(3, 5, 7)
     first = night()
     assert {cycle: gain(path) for cycle, path in first.items()} == approx(

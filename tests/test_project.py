@@ -64,7 +64,7 @@ def test_every_public_name_exists_and_is_documented():
 def test_the_api_takes_the_options_of_the_command():
     printing = {"paths", "files_from", "null", "as_json", "print0", "quiet", "log_file", "report"}
     options = {parameter.name for parameter in adjust.params if parameter.expose_value} - printing
-    assert options | {"floats"} == {field.name for field in dataclasses.fields(Request)}
+    assert options | {"floats", "_beside"} == {field.name for field in dataclasses.fields(Request)}
 
 
 def test_the_sample_is_small_and_is_what_its_script_makes(tmp_path):

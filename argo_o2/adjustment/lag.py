@@ -10,6 +10,7 @@ from argo_o2.chemistry.arrays import Floats, floats, polynomial
 WINDOW = 60.0  # s over which a rate of change is taken
 LONGEST = 300.0  # s
 ERROR_SHARE = 0.3  # of the correction; our own figure, from the spread of estimates of tau
+DOUBTFUL_CORRECTION = 50.0  # µmol/kg; a real lag reaches about 30 in strong gradients
 # Our fit to that paper's table: a row for each power of TEMP/10, a column for each of L/100.
 _TAU = ((4.9509, 75.3318, 2.9531), (-1.4375, -13.5632, -0.7142), (0.1577, 0.839, 0.0715))
 # The boundary layer L of an unpumped optode, in µm, is linear between these speeds in dbar/s.

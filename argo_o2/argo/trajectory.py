@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from argo_o2.adjustment.flags import BAD
+from argo_o2.adjustment.flags import BAD, Mask
 from argo_o2.argo.station import ARGO_ERA, require_float
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.netcdf.file import Array
@@ -32,13 +32,18 @@ class Trajectory:
     lat: Floats
     ppox: Floats
     temp: Floats
+    sampled: Mask  # whether it has a PPOX_DOXY, good or bad
 
     def completed_by(self, other: "Trajectory") -> "Trajectory":
-        """These cycles, and the other's that are not among them."""
-        rest = ~np.isin(other.cycle, self.cycle)
+        """These cycles, and the other's that are not among them.
+
+        A file without any oxygen does not hide the other's.
+        """
+        own = self.sampled.any() | ~np.isin(self.cycle, other.cycle[other.sampled])
+        rest = ~np.isin(other.cycle, self.cycle[own])
         names = [field.name for field in fields(self)]
         return Trajectory(
-            *(np.concatenate([getattr(self, n), getattr(other, n)[rest]]) for n in names)
+            *(np.concatenate([getattr(self, n)[own], getattr(other, n)[rest]]) for n in names)
         )
 
 
@@ -66,6 +71,7 @@ def read_trajectory(path: Path, wmo: str) -> Trajectory:
             good("LATITUDE", "POSITION_QC"),
             good("PPOX_DOXY"),
             _within(good("TEMP_DOXY"), _POSSIBLE_TEMP),
+            np.isfinite(file.numbers("PPOX_DOXY") if "PPOX_DOXY" in file else cycle * np.nan),
         )
 
 

@@ -57,11 +57,11 @@ class Assigner:
         assignment, request = Assignment(wmo), self._request.of_float(wmo)
         has_own_settings = request is not self._request
         if delayed:
-            files = _later_files(assignment, files, delayed)
+            files = _later_files(assignment, files, delayed, request.directory_of(wmo))
             if request.fit is not None or request.launch_date:  # they are for other coefficients
                 request = replace(request, fit=None, launch_date=None, floats=None)
         try:
-            carried = delayed.source if delayed else None
+            carried = (delayed.source or NO_SOURCE) if delayed else None
             tasks = (
                 list(self._tasks(assignment, request, directory, files, carried)) if files else []
             )
@@ -84,7 +84,7 @@ class Assigner:
         carried: Source | None,
     ) -> Iterator[Task]:
         own = self._locator.directories(directory, assignment.wmo)
-        flags = self._tables.find(assignment.wmo, own, request.flags, request.coefficients)
+        flags = self._tables.find(assignment.wmo, own, request.flags, request.flags_beside)
         table = assignment.flag_table = flags.table.path if flags.table else None
         assignment.rows, assignment.warnings = len(flags.rows), flags.warnings
         output, typed = request.directory_of(assignment.wmo), Marks(request.policy.marks)
@@ -108,6 +108,9 @@ class Assigner:
     ) -> Iterator[_Group]:
         """The files by their entry. Those that have none are skipped, and come under NO_SOURCE."""
         wmo = assignment.wmo
+        if carried is NO_SOURCE:
+            yield NO_SOURCE, NO_SOURCE.entries[0], files
+            return
         try:
             source = (
                 carried
@@ -150,8 +153,8 @@ class Assigner:
             return str(error)
 
 
-def _later_files(assignment: Assignment, files: Files, delayed: Delayed) -> Files:
-    """The files that a delayed-mode adjustment is carried on to. The others are settled."""
+def _later_files(assignment: Assignment, files: Files, delayed: Delayed, output: Path) -> Files:
+    """The files after the last delayed-mode profile. Those that get no adjustment are settled."""
     later = files
     if last := delayed.profile:
         later = {path: profile for path, profile in files.items() if profile.order > last.order}
@@ -159,8 +162,11 @@ def _later_files(assignment: Assignment, files: Files, delayed: Delayed) -> File
             files, "skipped", f"not later than the last delayed-mode cycle, {last.cycle}"
         )
     if delayed.source is None:
+        stale = {path: p for path, p in later.items() if (output / p.file_name("BR")).exists()}
+        advice = "its earlier output stays, so remove that or flag the cycle 4 in the flag table"
         assignment.settle(later, delayed.status, delayed.reason)
-    return later if delayed.source else {}
+        assignment.settle(stale, delayed.status, f"{delayed.reason}; {advice}")
+    return later if delayed.source or delayed.status == "skipped" else {}
 
 
 def _by_entry(entries: Sequence[Entry], files: Files) -> list[tuple[Entry | None, Files]]:

@@ -12,6 +12,7 @@ import numpy as np
 from argo_o2.adjustment.ctd import Ctd
 from argo_o2.adjustment.equation import Equation
 from argo_o2.adjustment.flags import BAD, Flags
+from argo_o2.adjustment.lag import DOUBTFUL_CORRECTION
 from argo_o2.adjustment.profile import Adjusted, Profile, adjust_profile
 from argo_o2.adjustment.timing import ASCENT_RATE
 from argo_o2.adjustment.uncertainty import Uncertainty
@@ -89,13 +90,23 @@ def _adjust(task: Task, scratch: Path | None) -> Done:
     earlier = earlier_outputs(task, digest, len(data))
     output = next((path for path in earlier if earlier[path]), None)
     if output:
-        done = Done(outcome(task, "unchanged", output=output, reason="already up to date"))
+        result = outcome(task, "unchanged", output=output, reason="already up to date")
+        done = Done(result, _idle_lines(task, data))
     else:
         done = _write(task, scratch, data, core, core_data, digest)
     if scratch is None:
         for stale in earlier.keys() - {done.result.output}:
             stale.unlink(missing_ok=True)
     return done
+
+
+def _idle_lines(task: Task, data: bytes) -> frozenset[int | None]:
+    """The flag table's rows that find no level in a file that is not written."""
+    if all(mark.is_whole or not mark.line for mark in task.policy.marks):
+        return frozenset()
+    with open_whole(task.input, data) as file:
+        profiles = _profiles(BFile(file), task)
+    return frozenset(mark.line for mark in idle_marks(profiles, task.policy))
 
 
 def _core(task: Task, data: bytes) -> tuple[Path, bytes]:
@@ -212,6 +223,12 @@ def _compute(
     elif result.timing.obstacle and profile.descending and (result.flags != BAD).any():
         warnings.append(
             f"the response time is not corrected for a profile: {result.timing.obstacle}"
+        )
+    lag = result.correction
+    if lag is not None and (np.abs(lag[result.flags != BAD]) > DOUBTFUL_CORRECTION).any():
+        warnings.append(
+            f"the response time changes a value by over {DOUBTFUL_CORRECTION:g} umol/kg, which "
+            "can make a false peak; look at the profile with argo-o2 review"
         )
     # Levels that a wild gain put out of range count too: the data are not to blame for it.
     gains = result.gain[np.isfinite(result.gain) & ~water.bad_temp]

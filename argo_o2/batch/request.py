@@ -68,6 +68,7 @@ class Request:
     dry_run: bool = False
     jobs: int | None = None
     floats: Mapping[Any, Mapping[str, Any]] | None = None  # options by WMO number
+    _beside: PathLike | None = None  # no option; see `precedence.BESIDE`
 
     def __post_init__(self) -> None:
         object.__setattr__(
@@ -108,6 +109,11 @@ class Request:
             except UsageError as error:
                 raise UsageError(f"the settings of float {wmo}: {error}") from None
         return requests
+
+    @property
+    def flags_beside(self) -> PathLike | None:
+        """The coefficients beside which a flag table is looked for."""
+        return self.coefficients or self._beside
 
     def directory_of(self, wmo: str) -> Path:
         """Where a float's files are written."""

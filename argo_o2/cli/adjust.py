@@ -1,6 +1,7 @@
 """argo-o2 adjust."""
 
 import contextlib
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,10 +9,11 @@ import click
 
 from argo_o2.cli.base import Number, choice, section, switch, value
 from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, FLAGS, JOBS, PARAMETER, PATH, gather_paths
-from argo_o2.cli.settings import SETTINGS_FILE, ConfiguredCommand, settled
+from argo_o2.cli.settings import SETTINGS_FILE, ConfiguredCommand, overruled_sections, settled
 from argo_o2.cli.terminal import progress
 from argo_o2.errors import ArgoO2Error, CoefficientError, UsageError
 from argo_o2.extras import require_extra
+from argo_o2.precedence import BESIDE
 
 if TYPE_CHECKING:
     from argo_o2.batch.plan import Plan
@@ -42,7 +44,12 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
         "Default: each float's own directory.",
         type=PATH,
     ),
-    value("--fit", "N", "Use this binflag, not the recommended one.", type=click.IntRange(0)),
+    value(
+        "--fit",
+        "N",
+        "Use this fit (binflag) of a summary, not the recommended one.",
+        type=click.IntRange(0),
+    ),
     value("--slope", "X", "SLOPE, instead of a file.", type=Number()),
     value("--drift", "X", "DRIFT, in % per year.", type=Number()),
     value("--incline-t", "X", "INCLINE_T, per degree C.", type=Number()),
@@ -52,7 +59,7 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
         "--carry-forward",
         "Apply each float's last delayed-mode record to its later cycles, in mode A.",
     ),
-    switch("--allow-implausible", "Accept a gain outside 0.5 to 2, or a huge OFFSET."),
+    switch("--allow-implausible", "Accept a gain outside 0.5 to 2, or an OFFSET over 50 mbar."),
 )
 @section(
     "Inputs",
@@ -66,8 +73,14 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
     choice("--mode", "D|A", "Delayed mode, or real-time adjusted. Default: D."),
     choice("--temperature", "ctd|optode", "Whose temperature is TEMP. Default: ctd."),
     switch("--optode-pressure", "Convert with the Coriolis DAC's optode pressure factor."),
-    value("--response-time", "auto|SECONDS", "Correct the optode's lag. Default: off."),
-    value("--error", "MBAR|N%", "Error of the result. Default: the source's, else 10 mbar."),
+    value(
+        "--response-time",
+        "auto|SECONDS",
+        "Correct the optode's lag, or say off. Default: off, or as carried on.",
+    ),
+    value(
+        "--error", "MBAR|N%", "Error of the result. Default: the coefficient file's, else 10 mbar."
+    ),
     value("--error-growth", "MBAR", "Add this per year after --error-since.", type=Number()),
     value("--error-since", "DATE", "When the error starts to grow."),
 )
@@ -125,13 +138,14 @@ def adjust(
     from argo_o2.batch.run import run_plan
     from argo_o2.cli.narrator import Narrator
 
-    values, floats = settled(ctx, values)
+    values, floats = settled(ctx, values | {BESIDE: None})
     inputs = gather_paths(paths, files_from, null)
     if wants_reports := values.pop("report"):
         require_extra("report")
     manner = {name: values.pop(name) for name in ("as_json", "print0", "quiet", "log_file")}
     with Narrator(**manner) as narrator:
         request = Request(**values, floats=floats)
+        narrator.warn(overruled_sections(ctx))
         plan = make_plan(inputs, request)
         narrator.begin(plan, ctx.meta.get(SETTINGS_FILE))
         with (
@@ -142,7 +156,8 @@ def adjust(
                 narrator.tell(result)
                 advance()
         if wants_reports and not request.dry_run:
-            _write_reports(plan, request, narrator)
+            with warnings.catch_warnings(action="ignore", category=UserWarning):  # told above
+                _write_reports(plan, request, narrator)
         narrator.end(request)
     ctx.exit(1 if narrator.failed else 0)
 
@@ -165,7 +180,7 @@ def _write_reports(plan: "Plan", request: "Request", narrator: "Narrator") -> No
                     request.force,
                     request.jobs,
                     own.flags,
-                    own.coefficients,
+                    own.flags_beside,
                 )
                 narrator.tell_report(path, None)
             except (ArgoO2Error, OSError) as error:

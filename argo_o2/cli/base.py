@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable
@@ -24,9 +25,9 @@ class Option(click.Option):
         self.section = section
 
     def get_help_record(self, ctx: click.Context) -> tuple[str, str] | None:
-        """Without the --no- form, which a command's help explains once for all its switches."""
+        """Without the --no- form, which a command's help explains once, or an obvious range."""
         record = super().get_help_record(ctx)
-        return record and (record[0].partition(" / ")[0], record[1])
+        return record and (record[0].partition(" / ")[0], re.sub(r"\s*\[x>=\d\]", "", record[1]))
 
 
 def section(title: str, *options: tuple[str, dict[str, Any]]) -> Decorator:

@@ -27,7 +27,7 @@ _IF_SET = ("drift2", "do_cor_pres", "response_time", "launch_date", "aicc", "err
 @click.argument("file", type=click.Path(path_type=Path, dir_okay=False, exists=True))
 @section(
     "Options",
-    value("--fit", "N", "Choose this binflag.", type=click.IntRange(0)),
+    value("--fit", "N", "Choose this fit (binflag) of a summary.", type=click.IntRange(0)),
     value("--parameter", "NAME", "Whose record to read in a B file.", default="DOXY"),
     JSON,
 )

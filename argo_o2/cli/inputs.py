@@ -24,8 +24,8 @@ CORE_DIR = value(
 FLAGS = value(
     "--flags",
     "FILE|DIR",
-    "The flag table, or a directory of them. Default: <wmo>_flags.csv beside the coefficients, "
-    "or in the float's directory.",
+    "The flag table, or a directory of them. Default: <wmo>_flags.csv beside the coefficient "
+    "files, or in the float's directory.",
     type=PATH,
 )
 # For the commands that need no coefficients, but must find the flag table that adjust finds.

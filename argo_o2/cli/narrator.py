@@ -114,14 +114,23 @@ class Narrator:
             if assignment.flag_table:
                 rows = plural(assignment.rows, "row")
                 self._note(f"{assignment.wmo}: {rows} of flags from {assignment.flag_table}")
+            elif assignment.tasks[0].request.mode == "D":
+                self._note(f"{assignment.wmo}: no flag table", self._at_terminal)
             if assignment.source:
                 why = f"{assignment.why}, in" if assignment.why else "coefficients from"
-                self._note(f"{assignment.wmo}: {why} {assignment.source}", self._at_terminal)
+                typed = assignment.tasks[-1].source.kind == "flags"
+                source = "the options" if typed else assignment.source
+                self._note(f"{assignment.wmo}: {why} {source}", self._at_terminal)
             for entry in assignment.entries if self._at_terminal or self._log_file else ():
                 scope = "" if str(entry.cycles) == "0-" else f"cycles {entry.cycles}: "
-                for line in textwrap.wrap(scope + entry.equation.coefficient_text(), 76):
+                error = f"; {entry.error.text()}" if entry.error else ""
+                for line in textwrap.wrap(scope + entry.equation.coefficient_text() + error, 76):
                     self._note(f"  {line}", self._at_terminal)
-        for text in dict.fromkeys(plan.warnings):
+        self.warn(plan.warnings)
+
+    def warn(self, doubts: list[str]) -> None:
+        """Tell of doubts about the run as a whole."""
+        for text in dict.fromkeys(doubts):
             self._note(f"warning: {text}")
 
     def tell(self, result: AdjustResult) -> None:

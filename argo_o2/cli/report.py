@@ -16,7 +16,7 @@ from argo_o2.cli.inputs import (
     PARAMETER,
 )
 from argo_o2.cli.settings import ConfiguredCommand, settled_for
-from argo_o2.cli.terminal import emit_path
+from argo_o2.cli.terminal import emit_path, telling_warnings
 from argo_o2.extras import require_extra
 
 
@@ -42,4 +42,5 @@ def report(ctx: click.Context, /, float_dir: Path, **options: Any) -> None:
     require_extra("report")
     from argo_o2.report.page import write_report
 
-    emit_path(write_report(float_dir, **settled_for(ctx, options, float_dir)))
+    with telling_warnings():
+        emit_path(write_report(float_dir, **settled_for(ctx, options, float_dir)))

@@ -163,6 +163,19 @@ def settled(ctx: click.Context, values: Values) -> tuple[Values, dict[str, Value
     return common, floats
 
 
+def overruled_sections(ctx: click.Context) -> list[str]:
+    """Warnings of floats whose own coefficients give way to a flag or variable."""
+    names = ("coefficients", "slope")
+    nearer = (ParameterSource.ENVIRONMENT, ParameterSource.COMMANDLINE)
+    return [
+        f"--{name} overrules the coefficients under [float.{wmo}]"
+        for name in names
+        if ctx.get_parameter_source(name) in nearer
+        for wmo, section in ctx.meta.get(_SECTIONS, {}).items()
+        if section.keys() & set(names)
+    ]
+
+
 def settled_for(ctx: click.Context, values: Values, float_dir: Path) -> Values:
     """A command's options for the one float in a directory."""
     from argo_o2.argo.floats import find_float

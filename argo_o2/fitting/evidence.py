@@ -172,7 +172,8 @@ class Evidence:
         ).T
         if launch is None:
             launch = to_juld(to_time(juld.min()))
-            self.warnings.append("there is no meta file, so a drift starts at the first point")
+            if np.ptp(juld):
+                self.warnings.append("there is no meta file, so a drift starts at the first point")
         labels = [point.label for point in self.points]
         with_water = None if np.isnan(water).any() else water
         return Pairs(

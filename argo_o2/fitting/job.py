@@ -11,7 +11,7 @@ from argo_o2.errors import UsageError
 from argo_o2.fitting.evidence import Evidence, FloatFiles
 from argo_o2.fitting.model import Breaks, fit_pairs
 from argo_o2.fitting.outcome import as_record
-from argo_o2.fitting.writing import SIGNATURE, coefficient_text
+from argo_o2.fitting.writing import SIGNATURE, coefficient_text, method_of
 from argo_o2.flagging.searching import FlagTables
 from argo_o2.publishing import require_replaceable, write_whole
 
@@ -65,8 +65,18 @@ def run_job(job: Job, method: Method, locator: Locator, jobs: int | None) -> dic
         title = f"Float {wmo}, fit {fits.recommended.number}: {evidence.description}"
         write_whole(Path(job.plot), plot_fit(fits, title, plot_format))
     if job.output:
+        earlier = method_of(Path(job.output))
         write_whole(Path(job.output), coefficient_text(record, pairs.launch_juld).encode())
+        if earlier not in (None, evidence.method):
+            record["warnings"].append(
+                f"this has replaced the result of fit {earlier} in {job.output}"
+            )
     return record
+
+
+def plot_path(directory: PathLike, wmo: str) -> Path:
+    """A float's plot in a directory."""
+    return Path(directory, f"{wmo}_fit.png")
 
 
 def summary_path(output: PathLike, wmo: str) -> Path:

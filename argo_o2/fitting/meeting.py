@@ -121,6 +121,6 @@ def choose(
     if station is None:
         raise FitError(
             f"no station lies within {_FARTHEST:g} km and {_LONGEST:g} days of a profile; the "
-            f"nearest are {best}; --station and --cycle overrule this"
+            f"nearest are {best}; --station overrules this"
         )
     return best

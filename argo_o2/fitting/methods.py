@@ -16,7 +16,7 @@ from argo_o2.coefficients.searching import coefficient_files
 from argo_o2.errors import UsageError, describe
 from argo_o2.fitting.air import OPTODE_HEIGHTS, air_evidence
 from argo_o2.fitting.bottles import bottle_evidence
-from argo_o2.fitting.job import Job, Method, run_job, summary_path
+from argo_o2.fitting.job import Job, Method, plot_path, run_job, summary_path
 from argo_o2.fitting.model import Breaks
 from argo_o2.fitting.reanalysis import SEA_LEVEL_PRESSURE, open_reanalysis
 from argo_o2.fitting.ship import ShipTable
@@ -123,6 +123,8 @@ def _job(
     found = find_float(Path(float_dir))
     if output and names_directory(output):
         output = summary_path(output, found.wmo)
+    if plot and names_directory(plot):
+        plot = plot_path(plot, found.wmo)
     return Job(found, flags, coefficients, output, plot, force)
 
 
@@ -143,7 +145,7 @@ def _in_time(
 ) -> Iterator[Method]:
     """A method that follows a float through its life, with its reference files indexed."""
     if [woa, reanalysis, air_pressure].count(None) != 2:
-        raise UsageError("give either --reanalysis or --air-pressure, or for an atlas --woa")
+        raise UsageError("give one reference: --reanalysis or --air-pressure (or use fit woa)")
     _require_within("--air-pressure is in mbar", air_pressure, SEA_LEVEL_PRESSURE)
     _require_within("--optode-height is in m", height, OPTODE_HEIGHTS)
     _require_within("--do-cor-pres is per 1000 dbar", do_cor_pres, PHYSICAL["do_cor_pres"])
@@ -222,7 +224,7 @@ def fit_fleet(
             own.get(one.wmo, {}).get("flags", flags),
             own.get(one.wmo, {}).get("coefficients", coefficients),
             output and summary_path(output, one.wmo),
-            plot and Path(plot, f"{one.wmo}_fit.png"),
+            plot and plot_path(plot, one.wmo),
             force,
         )
         for one in found

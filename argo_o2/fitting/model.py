@@ -76,6 +76,9 @@ def fit_pairs(pairs: Pairs, terms: Sequence[str], breaks: Breaks = None) -> Fits
     candidates = [found for names in sets if (found := candidate(pairs, kept, names, correlation))]
     best = _recommend(candidates)
     doubts = _doubts(pairs, kept, candidates, best, advice)
+    if pairs.starts:
+        withheld += _short_segments(pairs, kept)
+        doubts += _better_unbroken(pairs, kept, best, correlation)
     return Fits(pairs, kept, correlation, candidates, best, withheld, doubts)
 
 
@@ -95,6 +98,28 @@ def _layout(pairs: Pairs, kept: Mask, terms: Sequence[str], breaks: Breaks) -> L
                 f"and the one from cycle {first} has {part.sum()}"
             )
     return Series(pairs, kept, shared).layout_at(starts)
+
+
+def _short_segments(pairs: Pairs, kept: Mask) -> list[str]:
+    parts = (kept & (pairs.segment == number) for number in range(len(pairs.starts) + 1))
+    return [
+        f"DRIFT from cycle {pairs.place[part][0]:.0f}: that segment spans {span:.0f} days, "
+        f"and it needs {DAYS_PER_YEAR:g}"
+        for part in parts
+        if part.any() and (span := np.ptp(pairs.juld[part])) < DAYS_PER_YEAR
+    ]
+
+
+def _better_unbroken(pairs: Pairs, kept: Mask, best: Candidate, correlation: float) -> list[str]:
+    """Segments that are too short for a drift can lose one that the whole series shows."""
+    shared = [name for name in best.values if name in BITS and name != "drift"]
+    whole = candidate(replace(pairs, starts=()), kept, ["slope", *shared, "drift"], correlation)
+    if whole is None or not whole.physical or whole.aicc >= best.aicc - 2 * EQUAL_AICC:
+        return []
+    return [
+        f"one drift of {whole.values['drift']:.2f}% a year fits better than these segments (AICc "
+        f"{whole.aicc:.1f} against {best.aicc:.1f}); consider leaving --breaks out"
+    ]
 
 
 def _enough(kept: Mask) -> Mask:

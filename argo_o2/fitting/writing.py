@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import textwrap
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,15 @@ Record = dict[str, Any]
 def coefficient_text(record: Record, launch_juld: float) -> str:
     """The file's content."""
     return _summary(record, launch_juld) if record["segments"] is None else _table(record)
+
+
+def method_of(path: Path) -> str | None:
+    """The method that made a file, if it is one of ours."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        found = re.search(rf"{SIGNATURE} \S+ \(fit (\w+)\)", file.read(200).decode("latin-1"))
+    return found[1] if found else None
 
 
 def _notes(record: Record) -> list[str]:

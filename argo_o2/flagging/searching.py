@@ -1,9 +1,10 @@
 """Find each float's flag table."""
 
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from argo_o2.adjustment.flags import GOOD
@@ -11,6 +12,8 @@ from argo_o2.adjustment.selection import Mark, Marks
 from argo_o2.argo.locating import PathLike, float_directories
 from argo_o2.errors import TextError, UsageError
 from argo_o2.flagging.table import FlagTable
+
+_COPY = re.compile(r"(\d+)_flags(?: ?\(\d+\)|-\d)\.csv")
 
 
 def table_name(wmo: str) -> str:
@@ -37,6 +40,7 @@ class FlagTables:
 
     def __init__(self) -> None:
         self._named: dict[Path, FlagTable | TextError] = {}
+        self._copies = cache(_numbered_copies)
 
     def find(
         self, wmo: str, own: Iterable[Path], flags: PathLike | None, coefficients: PathLike | None
@@ -45,19 +49,41 @@ class FlagTables:
 
         Raises TextError for a bad table, and UsageError if `flags` names nothing.
         """
+        usual = [*_places(wmo, coefficients), *own]
+        table, warnings = None, []
         if flags is not None and not os.path.isdir(flags):
             table = self._read_once(Path(flags))
-        elif path := _search(
-            wmo, _places(wmo, flags) if flags else [*_places(wmo, coefficients), *own]
-        ):
+        elif path := self._search(wmo, _places(wmo, flags) if flags else usual):
             table = FlagTable(path)
-        else:
-            return FloatFlags()
-        warnings = list(table.warnings)
+        if flags is not None and (table is None or (table.floats and wmo not in table.floats)):
+            passed = (place / table_name(wmo) for place in usual)
+            warnings += [
+                f"{path} is not applied, since --flags names another place"
+                for path in passed
+                if path.is_file() and not (table and path.samefile(table.path))
+            ]
+        if table is None:
+            return FloatFlags(warnings=warnings)
+        doubts = list(table.warnings)
         others = [other for other in table.floats if other != wmo]
         if others and table.path.name == table_name(wmo):
-            warnings.append(f"its rows for float {others[0]} are not applied to {wmo}")
-        return FloatFlags(table, table.marks(wmo), [f"{table.path}: {text}" for text in warnings])
+            doubts.append(f"its rows for float {others[0]} are not applied to {wmo}")
+        warnings += [f"{table.path}: {text}" for text in doubts]
+        return FloatFlags(table, table.marks(wmo), warnings)
+
+    def _search(self, wmo: str, places: list[Path]) -> Path | None:
+        for place in places:
+            if copy := self._copies(place).get(wmo):
+                raise TextError(
+                    f"{copy} may be a newer flag table, which a browser has renamed; "
+                    f"move it over {place / table_name(wmo)}, or remove it"
+                )
+        paths = (place / table_name(wmo) for place in places)
+        found = {os.path.realpath(path): path for path in paths if os.path.lexists(path)}
+        if len(found) > 1:
+            listing = ", ".join(map(str, found.values()))
+            raise TextError(f"several flag tables: {listing}; remove one, or choose with --flags")
+        return next(iter(found.values()), None)
 
     def _read_once(self, path: Path) -> FlagTable:
         if not path.exists():
@@ -79,10 +105,10 @@ def _places(wmo: str, given: PathLike | None) -> list[Path]:
     return [path, path / wmo] if path.is_dir() else float_directories(path.parent)
 
 
-def _search(wmo: str, places: Iterable[Path]) -> Path | None:
-    paths = (place / table_name(wmo) for place in places)
-    found = {os.path.realpath(path): path for path in paths if os.path.lexists(path)}
-    if len(found) > 1:
-        listing = ", ".join(map(str, found.values()))
-        raise TextError(f"several flag tables: {listing}; remove one, or choose with --flags")
-    return next(iter(found.values()), None)
+def _numbered_copies(place: Path) -> dict[str, Path]:
+    """By float, a table that was saved again, such as "3902131_flags (1).csv"."""
+    try:
+        names = os.listdir(place)
+    except OSError:
+        return {}
+    return {match[1]: place / name for name in names if (match := _COPY.fullmatch(name))}

@@ -16,8 +16,8 @@ from argo_o2.netcdf.opening import read_bytes
 from argo_o2.text import columns
 from argo_o2.text.encoding import is_legacy, read_lines, tidy
 from argo_o2.text.header import resembles
-from argo_o2.text.numbers import parse_whole
-from argo_o2.text.table import Row, Table
+from argo_o2.text.numbers import parse_number, parse_whole
+from argo_o2.text.table import Row, Table, is_fill
 
 USUAL_COLUMNS = ("wmo", "cycle", "top", "bottom", "flag", "reason")
 COLUMNS: dict[str, Iterable[str]] = {
@@ -102,6 +102,10 @@ class FlagTable:
         cycles, flag = table.parse(row, "cycle", _cycles), table.parse(row, "flag", _flag)
         if cycles is None or flag is None:
             raise table.error(row, "flag" if cycles else "cycle", "the cell is empty")
+        for end, above in (("top", True), ("bottom", False)):
+            # A fill value counts as an empty cell, which would leave that end open.
+            if is_fill(text := table.text(row, end)) and (parse_number(text) > 0) == above:
+                raise table.error(row, end, f"{text} is no pressure; leave an open end empty")
         top, bottom = (table.parse(row, end, table.number) for end in ("top", "bottom"))
         if top is not None and bottom is not None and bottom < top:
             raise table.error(row, "bottom", f"{bottom:g} is above the top, {top:g}")

@@ -72,12 +72,13 @@ def _at(place: float, axis: Floats, values: Floats) -> float:
 
 
 def trend(juld: Floats, values: Floats) -> tuple[float, Floats] | None:
-    """The change in % a year, and its line. The median of all pairs' slopes ignores wild values."""
+    """The change in % a year, and its line. The median of pairs' slopes ignores wild values."""
     known = np.isfinite(values)
     days, oxygen = juld[known], values[known]
     if known.sum() < _FEWEST or np.ptp(days) < _SHORTEST_TREND or np.median(oxygen) <= 0:
         return None
     apart = days[:, np.newaxis] - days
-    slope = np.median((oxygen[:, np.newaxis] - oxygen)[apart > 1] / apart[apart > 1])
+    distant = apart >= np.ptp(days) / 3  # or a few weeks of daily profiles would outvote the years
+    slope = np.median((oxygen[:, np.newaxis] - oxygen)[distant] / apart[distant])
     line = np.median(oxygen - slope * days) + slope * juld
     return float(100 * slope * DAYS_PER_YEAR / np.median(oxygen)), line

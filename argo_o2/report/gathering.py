@@ -69,6 +69,7 @@ class Gathered:
     stations: list[MergedProfile] = field(default_factory=list)
     checks: list[CheckResult] = field(default_factory=list)
     facts: dict[str, str] = field(default_factory=dict)
+    unapplied: list[int] = field(default_factory=list)  # cycles adjusted without their flag rows
 
 
 def gather(
@@ -85,6 +86,7 @@ def gather(
         whole.stations += part.stations
         whole.checks += part.checks
         whole.facts |= part.facts
+        whole.unapplied += part.unapplied
     return whole
 
 
@@ -102,10 +104,16 @@ def _of_file(files: StationFiles, parameter: str, marks: Marks) -> Gathered:
         return Gathered(checks=checks)
     correction = np.concatenate([lag_correction(files, cast) for cast in station.casts])
     facts = {label: files.file.text(name, 0) for label, name in _FACTS.items()}
+    rows = marks.on(*station.id[1:])
+    unapplied = any(
+        cast.mode != "R" and (cast.flags < cast.profile.marked(rows)).any()
+        for cast in (station.casts if rows else ())
+    )
     return Gathered(
-        [_merged(station, marks.on(*station.id[1:]), correction)],
+        [_merged(station, rows, correction)],
         checks,
         facts | _operator(files.file, parameter),
+        [station.id.cycle] * unapplied,
     )
 
 

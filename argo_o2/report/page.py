@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from datetime import UTC, datetime
@@ -77,6 +78,10 @@ def report_float(
     gathered = gather(files, locator, parameter, jobs, decided.marks)
     if not gathered.stations:
         raise FileError(f"{directory} has no readable B file with {parameter}; see argo-o2 check")
+    unapplied = (
+        f"cycles {_spans(gathered.unapplied)} have better flags than the flag table gives them, "
+        "so they were adjusted without its rows; run adjust again with that table"
+    ) * bool(gathered.unapplied)
     template = resources.files("argo_o2.report").joinpath("page.html").read_text("utf-8")
     page = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
         wmo=wmo,
@@ -89,9 +94,12 @@ def report_float(
         causes=_causes(gathered.stations),
         flag_table=decided.table and decided.table.path.name,
         rows=[cells_of(row_of(wmo, mark)) for mark in decided.rows],
+        unapplied=unapplied,
         check=_findings(gathered.checks),
     )
     write_whole(path, page.encode("utf-8", "replace"))
+    for text in [*decided.warnings, *filter(None, [unapplied])]:
+        warnings.warn(text, stacklevel=3)
     return path
 
 

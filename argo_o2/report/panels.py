@@ -51,7 +51,13 @@ def draw_panels(stations: list[MergedProfile], jobs: int | None) -> list[dict[st
             "Adjusted over raw oxygen. With INCLINE_T or an OFFSET it varies within a profile.",
             "No value is adjusted.",
         ),
-        ("Profiles", figures.profiles_figure, "Levels flagged 4 are left out.", nothing),
+        (
+            "Profiles",
+            figures.profiles_figure,
+            "The raw panel leaves out the levels whose raw flag is 4, and the adjusted panel those "
+            "whose adjusted flag is 4.",
+            nothing,
+        ),
         (
             "Section",
             figures.section_figure,

@@ -98,7 +98,13 @@ function ask(flag) {
   for (const button of document.querySelectorAll("[data-flag]")) button.disabled = !selection.length;
   $("accept").disabled = $("reject").disabled = !proposalsInHand().length;
   if (askedFlag === null) return $("reason").blur();
-  $("question").textContent = `Reason for flag ${flag} on ${what}:`;
+  // The last reason is offered again, but never as a text that goes into the archive.
+  const published = selection === "whole" && flag === 4;
+  if (published) $("reason").value = "";
+  const worse = selection !== "whole" && proposalsInHand().some((row) => row.flag > flag);
+  $("question").textContent = `Reason for flag ${flag} on ${what}` +
+    (published ? ". It becomes the file's calibration comment:" :
+      worse ? ". A proposal there keeps its worse flag until you reject it:" : ":");
   $("raw-choice").hidden = flag !== 4;
   $("reason").focus();
   $("reason").select();

@@ -16,7 +16,7 @@ from argo_o2.coefficients.source import Source
 from argo_o2.errors import ArgoO2Error
 from argo_o2.flagging.searching import FlagTables
 from argo_o2.juld import DAYS_PER_YEAR, juld_stamp, to_juld
-from argo_o2.precedence import for_one_float
+from argo_o2.precedence import BESIDE, for_one_float
 from argo_o2.surveying.files import Glance, Seen, look_at
 from argo_o2.text.wording import plural
 
@@ -41,7 +41,7 @@ def status(
     inputs = [path for its_files in files.values() for path in its_files]
     seen = look_at(inputs + others, directory, parameter, jobs)
     finder = _Finder(Locator(core_dir), parameter)
-    common = {"coefficients": coefficients, "slope": slope, "flags": flags}
+    common = {"coefficients": coefficients, "slope": slope, "flags": flags, BESIDE: None}
     own = {str(wmo): options for wmo, options in (floats or {}).items()}
     results = []
     for wmo, its_files in files.items():
@@ -76,7 +76,7 @@ class _Finder:
             problems.append(str(error))
         try:
             own = self._locator.directories(directory, wmo)
-            flags = self._tables.find(wmo, own, options["flags"], given)
+            flags = self._tables.find(wmo, own, options["flags"], given or options[BESIDE])
             if flags.table and (flags.rows or not flags.table.floats):
                 table = str(flags.table.path)
         except ArgoO2Error as error:

@@ -170,6 +170,8 @@ class Table:
 
     def _gives_our_units(self, row: Row) -> bool:
         """Whether a row states, under each column that we read, the unit that we take it in."""
+        if re.fullmatch("--+", "".join(map(str.strip, row.cells))):  # dashes for "no unit"
+            return True
         stated = {column: column_key(self.text(row, column)) for column in self.index}
         return any(stated.values()) and all(self._takes(*pair) for pair in stated.items())
 

@@ -51,3 +51,8 @@ def test_flagged_values_and_pressures_are_left_out():
 def test_flagged_salinity_is_the_last_resort_and_counts_as_bad():
     got = water(ctd(psal_flags="144"), 7, [60, 150])
     assert (got.psal.tolist(), got.bad_psal.tolist()) == ([36, 34.5], [False, True])
+
+
+def test_a_level_or_profile_beyond_the_core_file_is_never_its_own():
+    assert not water(ctd(), 3, [60, 150, 240]).aligned
+    assert not water(ctd(), 0, [20, 100, 200, 200]).aligned

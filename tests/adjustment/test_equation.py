@@ -108,3 +108,29 @@ def test_our_own_record_fits_and_reads_back_exactly(equation, parameter):
     text = equation.equation_text(parameter)
     assert len(text) <= 256
     assert read_record(text, equation.coefficient_text()).equation == equation
+
+
+def test_the_second_drift_goes_with_the_square_of_the_years():
+    equation = Equation(1.1, drift=0.5, drift2=0.2, launch_juld=18262)
+    assert equation.gain(18262 + 3 * 365, np.zeros(1)) == approx(1.1 * (1 + 0.015 + 0.018))
+    assert equation.to_dict()["launch_date"] == "20000101000000"
+
+
+def test_the_recorded_texts():
+    gain = f"(SLOPE*(1+DRIFT/100.*{Y}/365)+INCLINE_T*TEMP)"
+    assert Equation(1).equation_text() == (
+        f"{BACK}; PPOX_DOXY_ADJUSTED={gain}*(PPOX_DOXY+OFFSET); PPOX_DOXY=f(DOXY)"
+    )
+    assert Equation(1, optode_pressure=True).equation_text() == (
+        f"{BACK}*K; PPOX_DOXY_ADJUSTED={gain}*(PPOX_DOXY+OFFSET); PPOX_DOXY=f(DOXY/K); "
+        "K=1+(0.00022*TEMP+0.0419)*PRES/1000"
+    )
+    fullest = Equation(1, drift2=1, do_cor_pres=1, optode_temperature=True, lag=Lag(70))
+    assert fullest.equation_text("PPOX_DOXY_2") == (
+        "PPOX_DOXY_2_ADJUSTED=(SLOPE*(1+DRIFT/100.*Y+DRIFT2/100.*Y**2)+INCLINE_T*TEMP)"
+        "*((P+TAU*dP/dt)+OFFSET); P=PPOX_DOXY_2*(1+DO_COR_PRES*PRES/1000); "
+        f"Y={Y}/365; TEMP=TEMP_DOXY_2"
+    )
+    assert Equation(1.5, offset=1e-12).coefficient_text() == (
+        "OFFSET=1e-12, SLOPE=1.500000, DRIFT=0, INCLINE_T=0"
+    )

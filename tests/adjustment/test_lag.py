@@ -117,3 +117,27 @@ def test_too_few_levels_or_seconds_are_not_corrected():
 
 def test_auto_goes_by_the_speed_over_the_same_window():
     assert timed(TIMES, pres=50 - 0.09 * TIMES, lag=Lag())[0].tau == approx(87.95, abs=5e-3)
+
+
+def test_a_comment_names_the_correction_or_its_obstacle():
+    assert Lag().comment().startswith("response time from TEMP and speed corrected")
+    few, short = timed(TIMES, good=np.arange(6) < 2)[0], timed(TIMES * 0, pres=TIMES / 200)[0]
+    assert (few.obstacle, short.obstacle) == ("too few good levels", "too short a profile")
+    assert short.bad_times
+
+
+def test_levels_may_follow_each_other_within_a_second_but_not_at_once():
+    pres = np.array([3, 2.9, 2.8, 2, 1.9, 1.8])
+    assert not timed([0, 0.5, 1, 20, 20.5, 21], pres=pres)[0].bad_times
+    assert timed([0, 0, 1, 20, 20.5, 21], pres=pres)[0].bad_times
+
+
+def test_times_of_over_three_days_are_as_if_they_stood_still():
+    assert level_times(np.array([-3.1, 0]), np.arange(2)).tolist() == [0, 0]
+    assert level_times(np.array([-3.0, 0]), np.arange(2)).tolist() == [-259200, 0]
+
+
+def test_the_first_and_last_good_levels_tell_how_a_file_is_ordered():
+    pres = np.array([12, 10.5, 10.4, 10.3, 11.5, 10.5])
+    timing = find_timing(Lag(50), TIMES, pres, TIMES, TIMES >= 0, descending=False)
+    assert (timing.bad_times, timing.order.tolist()) == (False, [0, 1, 2, 3, 4, 5])

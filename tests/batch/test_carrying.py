@@ -77,6 +77,16 @@ def test_a_damaged_delayed_file_fails_the_float():
     assert carry()[5].status == "failed" and "BD9900001_004.nc is empty" in carry()[5].reason
 
 
+def test_after_a_sensor_failed_the_flag_table_reaches_what_was_carried_on_before():
+    delayed(3), make_station(cycle=5), make_station(cycle=6)
+    carry(), delayed(4, flag=["4=4"])
+    Path("in/9900001_flags.csv").write_text("cycle,flag,reason\n6-,4,sensor failed\n")
+    results = carry()
+    assert "its earlier output stays" in results[5].reason
+    assert record(results[6].output, "COMMENT") == "sensor failed"
+    assert (read(results[6].output, "DOXY_ADJUSTED") == FILL).all()
+
+
 def test_nothing_is_carried_on_from_a_failed_sensor():
     delayed(3), delayed(4, flag=["4:3-=4"]), make_station(cycle=5)  # its near surface is good
     result = cli("adjust", "in", "--carry-forward", "--slope", 1.1)

@@ -182,3 +182,11 @@ def test_an_ascent_and_the_next_descent_come_together(real, ascent, raw, correct
     print(ascent, gaps)
     assert gaps[0] == approx(raw, abs=0.1) and gaps[1] < corrected + 0.1
     assert all(result.verified for result in argo_o2.check("adjusted", core_dir=real / "up-down"))
+
+
+@pytest.mark.parametrize(("step", "warnings"), [(20, 0), (150, 1)])
+def test_a_very_large_correction_is_a_warning(step, warnings):
+    path = make_station()
+    put(path, "DOXY", (0, slice(0, 4)), read(path, "DOXY", 0)[:4] + step)
+    (result,) = argo_o2.adjust(path, slope=1, response_time=100)
+    assert sum("false peak" in text for text in result.warnings) == warnings

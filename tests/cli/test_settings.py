@@ -134,3 +134,29 @@ def test_one_run_gives_two_real_floats_their_published_values(real):
         for name in ("DOXY_ADJUSTED", "DOXY_ADJUSTED_ERROR"):
             a, b = read(one["output"], name), read(theirs, name)
             assert np.abs(a - b)[(a != FILL) & (b != FILL)].max(initial=0) < 0.001
+
+
+@pytest.mark.parametrize(
+    ("sections", "arguments"),
+    [("[float.9900001]\nslope = 1.1\n[float.9900002]\nslope = 1.2", ()), ("", ("--slope", 1.1))],
+)
+def test_a_slope_does_not_hide_the_flag_table_beside_the_coefficients(sections, arguments):
+    Path("decisions").mkdir()
+    Path("decisions/9900001_flags.csv").write_text("wmo,cycle,flag\n9900001,5,4\n")
+    outputs = run(f'coefficients = "decisions"\n{sections}', *arguments)
+    assert [read(output, "PROFILE_DOXY_QC", 0) for output in outputs] == [b"F", b"A"]
+    assert records(cli("status", "in", "--json"))[0]["flag_table"] == "decisions/9900001_flags.csv"
+
+
+def test_a_flag_that_overrules_a_floats_own_coefficients_is_a_warning():
+    Path("argo-o2.toml").write_text("[float.9900002]\nslope = 1.2")
+    warning = "--slope overrules the coefficients under [float.9900002]"
+    assert warning in cli("adjust", "in", "--slope", 1.1).stderr
+    assert "overrules" not in cli("adjust", "in").stderr
+
+
+@pytest.mark.parametrize(("mode", "prefix"), [("", "BR"), ('mode = "D"', "BD")])
+def test_a_float_that_opts_out_of_carrying_forward_stays_in_real_time(mode, prefix):
+    top = "slope = 1.1\ncarry-forward = true\n"
+    outputs = run(f"{top}[float.9900002]\ncarry-forward = false\n{mode}")
+    assert [output.name[:2] for output in outputs] == ["BR", prefix]

@@ -420,6 +420,24 @@ def test_a_delayed_mode_trajectory_is_completed_from_the_real_time_one(float_dir
     assert (record["points"], fit_number(record, 4)["drift"]) == (12, approx(0.6, abs=0.2))
 
 
+def test_a_delayed_trajectory_without_oxygen_hides_none(float_dir):
+    columns = make_sample.surface_samples(make_sample.Float(cycles=5), np.random.default_rng(0))
+    columns["PPOX_DOXY"][:] = np.nan
+    argo_format.write_trajectory(
+        float_dir / "9900001_BDtraj.nc", "9900001", "20250101000000", columns
+    )
+    assert argo_o2.fit_air(float_dir, air_pressure=1013.25)["points"] == 13
+
+
+def test_replacing_another_methods_summary_is_a_warning():
+    Path("b.csv").write_text(cli("winkler", "samples", SAMPLE.parent / "titrations.csv").stdout)
+    for _ in range(2):
+        result = cli("fit", "air", SAMPLE, "--air-pressure", 1013, "-o", "c/", "--plot", "p/")
+        assert "replaced" not in result.stderr and Path("p/9900001_fit.png").exists()
+    result = cli("fit", "bottles", SAMPLE, "b.csv", "--cycle", 1, "-o", "c/")
+    assert "replaced the result of fit air" in result.stderr
+
+
 def test_the_meta_file_gives_the_optodes_height(world):
     directory = in_air(world, TRUTH, np.random.default_rng(1))
     given = argo_o2.fit_air(directory, reanalysis=world / "ncep", optode_height=0.5)

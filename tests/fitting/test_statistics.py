@@ -80,6 +80,15 @@ def test_a_short_segment_has_no_drift_and_a_shorter_one_is_refused():
         fit_pairs(series(0), TERMS, [102])
 
 
+def test_segments_that_lose_a_drift_say_so():
+    fit = fit_pairs(series(0, drift=1, noise=0.3), TERMS, [28, 55, 83])
+    assert [text.split(":")[0] for text in fit.withheld] == [
+        f"DRIFT from cycle {cycle}" for cycle in (1, 28, 55, 83)
+    ]
+    assert "fits better than these segments" in fit.warnings[-1]
+    assert fit_pairs(series(0, turn=2), TERMS, [BREAK]).warnings == []
+
+
 def test_without_breaks_a_fit_says_that_segments_would_be_better():
     assert any("--breaks 55" in text for text in fit_pairs(series(0, jump=3), TERMS).warnings)
 

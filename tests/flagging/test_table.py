@@ -15,6 +15,7 @@ from support import (
     adjusted,
     cli,
     core_of,
+    failure,
     files_under,
     make_station,
     put,
@@ -212,3 +213,34 @@ def test_each_flagged_level_has_the_first_cause_that_gives_its_flag():
     assert result["counts"]["causes"] == right | {"earlier_delayed_mode": 0, "operator": 2}
     (again,) = argo_o2.adjust(result["output"], slope=1.05, core_dir="in", output="again", qc=2)
     assert again.counts["causes"] == right | {"earlier_delayed_mode": 2, "operator": 58 - 14}
+
+
+def test_a_row_that_finds_no_level_warns_on_every_run():
+    make_station(), table("9900001,5,4982,4982,4,slip of the finger")
+    for status in ("written", "unchanged"):
+        (result,) = argo_o2.adjust("in", slope=1.05)
+        assert result.status == status and "line 2: this row finds no level" in result.warnings[0]
+
+
+@pytest.mark.parametrize("ends", ["99999,99999", "-999,-999", "99999,", "10,-999"])
+def test_a_fill_value_never_opens_the_range_that_it_would_close(ends):
+    table(f"9900001,5,{ends},4,spike")
+    assert "is no pressure" in failure(make_station())
+
+
+def test_a_row_of_dashes_below_the_header_is_no_data():
+    path = table("-,,-,-,-,,-,", "9900001,5,-999,99999,3")
+    assert [mark.is_whole for mark in FlagTable(Path(path)).marks("9900001")] == [True]
+
+
+@pytest.mark.parametrize("copy", ["_flags (1).csv", "_flags(12).csv", "_flags-2.csv"])
+def test_a_table_that_a_browser_renamed_is_not_passed_over(copy):
+    table("9900001,5,,,3"), table("9900001,5,,,4", path=f"in/9900001{copy}")
+    assert "move it over in/9900001_flags.csv" in failure(make_station())
+
+
+@pytest.mark.parametrize("flags", ["other", "other/9900002_flags.csv"])
+def test_a_table_that_the_option_passes_over_is_named(flags):
+    make_station(), table("9900001,5,,,4"), table("9900002,5,,,4", path="other/9900002_flags.csv")
+    result = cli("adjust", "in", "--slope", 1.05, "--flags", flags)
+    assert "in/9900001_flags.csv is not applied" in result.stderr

@@ -105,3 +105,19 @@ def test_deep_oxygen_shows_the_drift_before_the_adjustment_and_none_after():
     assert np.flatnonzero(~surface.by_density).tolist() == [11]  # cycle 12 has bad salinity
     assert trend(surface.juld, surface.raw)[0] == approx(-0.6, abs=0.1)
     assert trend(surface.juld, surface.adjusted)[0] == approx(0, abs=0.1)
+
+
+def test_a_few_weeks_of_daily_profiles_do_not_outvote_the_years():
+    days = np.r_[np.arange(36.0), 365, 370, 375]
+    oxygen = np.r_[101 - np.arange(36) / 17.5, 102, 102, 102]
+    assert trend(days, oxygen)[0] == approx(2, abs=0.1)
+
+
+def test_rows_that_were_never_applied_are_a_warning():
+    Path("flags.csv").write_text("wmo,cycle,top,bottom,flag\n9900001,5,0,50,4\n")
+    make_station()
+    for options, warned in (((), True), (("--flags", "flags.csv"), False)):
+        cli("adjust", "in", "--slope", 1.05, *options)
+        result = cli("report", "adjusted", "--flags", "flags.csv", "-o", "r.html")
+        for text in (result.stderr, Path("r.html").read_text()):
+            assert ("cycles 5 have better flags" in text) == warned

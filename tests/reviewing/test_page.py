@@ -93,7 +93,9 @@ def test_what_a_person_decides_is_what_adjust_flags(driver):
     drag(driver, (doxy[50] - 9, pres[50] - 30), (doxy[50] + 9, pres[50] + 30))
     press(driver, "4", "a slip", Keys.ENTER)
     assert "a slip" in shown(driver, "rows")
-    press(driver, "u", Keys.RIGHT, "c", "4", "sensor frozen", Keys.ENTER)
+    press(driver, "u", Keys.RIGHT, "c", "4")
+    assert driver.find_element("id", "reason").get_property("value") == ""  # it will be published
+    press(driver, "sensor frozen", Keys.ENTER)
     assert asks_before_leaving(driver)
     table = saved(driver)
     assert not asks_before_leaving(driver)
