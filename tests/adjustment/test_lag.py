@@ -141,3 +141,9 @@ def test_the_first_and_last_good_levels_tell_how_a_file_is_ordered():
     pres = np.array([12, 10.5, 10.4, 10.3, 11.5, 10.5])
     timing = find_timing(Lag(50), TIMES, pres, TIMES, TIMES >= 0, descending=False)
     assert (timing.bad_times, timing.order.tolist()) == (False, [0, 1, 2, 3, 4, 5])
+
+
+@pytest.mark.parametrize("pres", [[10, 10.2, 10.4, 10.5, 10.5, 10.5], [10, 8, 12, 14, 16, 18]])
+def test_a_small_reversal_at_the_top_does_not_turn_a_profile_round(pres):
+    timing = find_timing(Lag(50), -TIMES, np.array(pres, float), TIMES, TIMES >= 0, False)
+    assert (timing.bad_times, timing.order.tolist()) == (False, [5, 4, 3, 2, 1, 0])

@@ -6,7 +6,7 @@ from argo_o2.adjustment.selection import CycleRange, parse_cycles, parse_mark
 
 
 def test_a_list_of_cycles_reads_and_prints():
-    ranges = parse_cycles("1-40,52, 1d,90-")
+    ranges = parse_cycles("1 - 40,52-52, 1d,90-")
     assert ranges == (CycleRange(1, 40), CycleRange(52, 52), CycleRange(1, 1, "D"), CycleRange(90))
     assert list(map(str, ranges)) == ["1-40", "52", "1D", "90-"]
 

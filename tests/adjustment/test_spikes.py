@@ -47,6 +47,10 @@ def test_a_small_spike_counts_only_right_beside_a_burst():
     assert spikes(5, 400, {19: 9, 21: 500}, bad=[21, 22]) == []
 
 
+def test_levels_that_were_flagged_or_found_stay_out_of_every_pass():
+    assert spikes(5, 400, {20: 5.1, 21: 500, 26: 90}, bad=[21]) == [20, 26]
+
+
 def test_three_levels_are_enough():
     found = find_spikes(np.array([400.0, 405, 410]), np.array([50.0, 90, 50]), np.zeros(3, bool))
     assert found.tolist() == [False, True, False]
@@ -96,3 +100,9 @@ def test_a_hook_is_a_dip_that_starts_at_the_bottom(bottom, dips, noise, levels):
 )
 def test_a_hook_needs_three_levels_above_it(pres, found):
     assert find_hook(np.array(pres, float), np.array([9.0, 9, 9, 5][: len(pres)])).sum() == found
+
+
+def test_the_trend_above_a_hook_is_a_straight_line():
+    height = np.array([250.0, 200, 150, 100, 0])
+    doxy = np.array([100.5, 99.5, 99.5, 100.5, 99.5])  # a parabola would reach 105.5 at the bottom
+    assert not find_hook(2000 - height, doxy).any()
