@@ -113,6 +113,11 @@ def _short_segments(pairs: Pairs, kept: Mask) -> list[str]:
 def _better_unbroken(pairs: Pairs, kept: Mask, best: Candidate, correlation: float) -> list[str]:
     """Segments that are too short for a drift can lose one that the whole series shows."""
     shared = [name for name in best.values if name in BITS and name != "drift"]
+    if best.values.keys() == {"slope", *shared}:
+        return [
+            "the segments all get one gain and no drift, so these breaks add nothing and may hide "
+            "a drift; compare with a fit without --breaks"
+        ]
     whole = candidate(replace(pairs, starts=()), kept, ["slope", *shared, "drift"], correlation)
     if whole is None or not whole.physical or whole.aicc >= best.aicc - 2 * EQUAL_AICC:
         return []

@@ -86,6 +86,7 @@ def test_segments_that_lose_a_drift_say_so():
         f"DRIFT from cycle {cycle}" for cycle in (1, 28, 55, 83)
     ]
     assert "fits better than these segments" in fit.warnings[-1]
+    assert "may hide a drift" in fit_pairs(series(0), TERMS, [28, 55, 83]).warnings[-1]
     assert fit_pairs(series(0, turn=2), TERMS, [BREAK]).warnings == []
 
 
