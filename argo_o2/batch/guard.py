@@ -4,7 +4,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from argo_o2.adjustment.profile import FlagPolicy, Profile
-from argo_o2.adjustment.selection import Mark
 from argo_o2.argo.bfile import BFile
 from argo_o2.argo.operators import operator_of
 from argo_o2.argo.rules import apply_rules
@@ -63,6 +62,10 @@ def stale_operator(b: BFile, request: Request) -> list[str]:
     return ["the file still names its earlier operator; give --operator"] if stale else []
 
 
-def idle_marks(profiles: list[Profile], policy: FlagPolicy) -> list[Mark]:
-    """The marks on this cycle that meet no level."""
-    return [m for m in policy.marks if not any(m.covers(p.pres, p.index).any() for p in profiles)]
+def idle_lines(profiles: list[Profile], policy: FlagPolicy) -> frozenset[int | None]:
+    """The flag table's lines whose marks meet no level here. None stands for a --flag."""
+    return frozenset(
+        mark.line
+        for mark in policy.marks
+        if not any(mark.covers(p.pres, p.index).any() for p in profiles)
+    )

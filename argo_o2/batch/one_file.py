@@ -23,7 +23,7 @@ from argo_o2.argo.names import current_spelling
 from argo_o2.argo.provenance import ATTRIBUTE, Provenance
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.station import require_profile
-from argo_o2.batch.guard import idle_marks, inherited_faults, moved_along, stale_operator
+from argo_o2.batch.guard import idle_lines, inherited_faults, moved_along, stale_operator
 from argo_o2.batch.outputs import earlier_outputs, input_digest
 from argo_o2.batch.result import AdjustResult, Skipped, Status, statistics
 from argo_o2.batch.task import Task
@@ -91,7 +91,7 @@ def _adjust(task: Task, scratch: Path | None) -> Done:
     output = next((path for path in earlier if earlier[path]), None)
     if output:
         result = outcome(task, "unchanged", output=output, reason="already up to date")
-        done = Done(result, _idle_lines(task, data))
+        done = Done(result, _idle_in_input(task, data))
     else:
         done = _write(task, scratch, data, core, core_data, digest)
     if scratch is None:
@@ -100,13 +100,12 @@ def _adjust(task: Task, scratch: Path | None) -> Done:
     return done
 
 
-def _idle_lines(task: Task, data: bytes) -> frozenset[int | None]:
+def _idle_in_input(task: Task, data: bytes) -> frozenset[int | None]:
     """The flag table's rows that find no level in a file that is not written."""
     if all(mark.is_whole or not mark.line for mark in task.policy.marks):
         return frozenset()
     with open_whole(task.input, data) as file:
-        profiles = _profiles(BFile(file), task)
-    return frozenset(mark.line for mark in idle_marks(profiles, task.policy))
+        return idle_lines(_profiles(BFile(file), task), task.policy)
 
 
 def _core(task: Task, data: bytes) -> tuple[Path, bytes]:
@@ -138,7 +137,7 @@ def _write(
         ]
         moved = moved_along(b, profiles, request)
         warnings += [moved] * bool(moved) + stale_operator(b, request)
-        idle = frozenset(mark.line for mark in idle_marks(profiles, task.policy))
+        idle = idle_lines(profiles, task.policy)
         if None in idle:
             warnings.append("a --flag on this cycle has no level in its range of pressures")
         now = datetime.now(UTC)

@@ -21,7 +21,8 @@ _FILE_NAME = "argo-o2.toml"
 _PREFIX = "ARGO_O2_"
 # What names one run's inputs is never a standing setting.
 _PER_RUN = ("config", "debug", "files-from", "null")
-_OF_PRINTING = ("report", "as_json", "print0", "quiet", "log_file")
+_NOT_BY_FLOAT = (*OF_THE_RUN, "report", "as_json", "print0", "quiet", "log_file")
+_NEARER = (ParameterSource.ENVIRONMENT, ParameterSource.COMMANDLINE)  # than the file, in this order
 Values = dict[str, Any]
 
 
@@ -91,7 +92,7 @@ class ConfiguredCommand(Command):
             raise click.UsageError(f"{where}: {wmo!r} is no WMO number")
         settings = self._typed(table, path, where)
         for key, value in settings.items():
-            if self.known[key].name in (*OF_THE_RUN, *_OF_PRINTING):
+            if self.known[key].name in _NOT_BY_FLOAT:
                 raise click.UsageError(f"{where}: {key} cannot differ by float; set it at the top")
             try:
                 settings[key] = self.known[key].type_cast_value(ctx, value)
@@ -153,24 +154,23 @@ def settled(ctx: click.Context, values: Values) -> tuple[Values, dict[str, Value
     """A command's options for the run, and those of each float that has a section."""
     nearer = [
         {name: value for name, value in values.items() if ctx.get_parameter_source(name) == source}
-        for source in (ParameterSource.ENVIRONMENT, ParameterSource.COMMANDLINE)
+        for source in _NEARER
     ]
     common = functools.reduce(overruled, nearer, values)
     floats = {}
     for wmo, section in ctx.meta.get(_SECTIONS, {}).items():
         own = functools.reduce(overruled, nearer, for_one_float(values, section))
-        floats[wmo] = {k: v for k, v in own.items() if k not in (*OF_THE_RUN, *_OF_PRINTING)}
+        floats[wmo] = {k: v for k, v in own.items() if k not in _NOT_BY_FLOAT}
     return common, floats
 
 
 def overruled_sections(ctx: click.Context) -> list[str]:
     """Warnings of floats whose own coefficients give way to a flag or variable."""
     names = ("coefficients", "slope")
-    nearer = (ParameterSource.ENVIRONMENT, ParameterSource.COMMANDLINE)
     return [
         f"--{name} overrules the coefficients under [float.{wmo}]"
         for name in names
-        if ctx.get_parameter_source(name) in nearer
+        if ctx.get_parameter_source(name) in _NEARER
         for wmo, section in ctx.meta.get(_SECTIONS, {}).items()
         if section.keys() & set(names)
     ]

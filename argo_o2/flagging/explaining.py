@@ -12,6 +12,7 @@ from argo_o2.adjustment.selection import Mark
 from argo_o2.argo.casts import Cast
 
 UNKNOWN = len(Cause)  # a cause that only the core file could tell
+UNKNOWN_LABEL = "not known without the core file"
 
 
 class Explained(NamedTuple):

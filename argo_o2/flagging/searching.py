@@ -65,9 +65,9 @@ class FlagTables:
         if table is None:
             return FloatFlags(warnings=warnings)
         doubts = list(table.warnings)
-        others = [other for other in table.floats if other != wmo]
-        if others and table.path.name == table_name(wmo):
-            doubts.append(f"its rows for float {others[0]} are not applied to {wmo}")
+        other = next((other for other in table.floats if other != wmo), None)
+        if other and table.path.name == table_name(wmo):
+            doubts.append(f"its rows for float {other} are not applied to {wmo}")
         warnings += [f"{table.path}: {text}" for text in doubts]
         return FloatFlags(table, table.marks(wmo), warnings)
 

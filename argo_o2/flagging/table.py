@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -60,9 +60,9 @@ class FlagTable:
             self._by_float.setdefault(self.float_of(row), []).append(row)
 
     @property
-    def floats(self) -> list[str]:
+    def floats(self) -> Collection[str]:
         """The floats that have rows."""
-        return list(self._by_float)
+        return self._by_float.keys()
 
     def float_of(self, row: Row) -> str:
         """The float of a row: that of its cell, or in a table without such cells of its name."""

@@ -23,7 +23,7 @@ from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.solubility import GARCIA_GORDON
 from argo_o2.chemistry.units import doxy_per_mbar
 from argo_o2.errors import FileError
-from argo_o2.flagging.explaining import UNKNOWN, explain
+from argo_o2.flagging.explaining import UNKNOWN, UNKNOWN_LABEL, explain
 from argo_o2.netcdf.file import NcFile
 from argo_o2.verification.recompute import lag_correction
 from argo_o2.verification.verdict import CheckResult, judge, unreadable
@@ -165,7 +165,7 @@ def _causes(station: Station, marks: Sequence[Mark]) -> Counter[str]:
     adjusted = [cast for cast in station.casts if cast.mode != "R" and (cast.flags != GOOD).any()]
     causes = [explain(cast, marks, not station.no_ctd).causes for cast in adjusted]
     unknown = sum(int((levels == UNKNOWN).sum()) for levels in causes)
-    return +Counter(count_causes(causes) | {"not known without the core file": unknown})
+    return +Counter(count_causes(causes) | {UNKNOWN_LABEL: unknown})
 
 
 @np.errstate(all="ignore")

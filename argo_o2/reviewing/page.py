@@ -17,6 +17,7 @@ from argo_o2.argo.locating import Locator, PathLike
 from argo_o2.argo.names import oxygen_parameter
 from argo_o2.argo.whole_float import read_each
 from argo_o2.errors import FileError
+from argo_o2.flagging.explaining import UNKNOWN_LABEL
 from argo_o2.flagging.proposals import REASONS
 from argo_o2.flagging.searching import FlagTables, table_name
 from argo_o2.flagging.table import COLUMNS, USUAL_COLUMNS
@@ -85,10 +86,7 @@ def _render(data: dict[str, Any], **texts: object) -> str:
 
     conventions = {
         "arrays": ARRAYS,
-        "causes": [
-            *(label(cause.name.lower()) for cause in Cause),
-            "not known without the core file",
-        ],
+        "causes": [*(label(cause.name.lower()) for cause in Cause), UNKNOWN_LABEL],
         "proposalReasons": REASONS,
         "slack": PRESSURE_SLACK,
         "columns": list(COLUMNS),

@@ -97,11 +97,12 @@ def _verify_profile(
     b = files.b
     require_structure(b.file, parameter)
     variable = f"{parameter}_ADJUSTED"
-    if np.isnan(b.file.numbers(variable)[index]).all():
+    adjusted = b.file.numbers(variable)[index]
+    if np.isnan(adjusted).all():
         return
     written = recorded_equation(files, index, parameter)
     profile = b.profile(index, parameter, bool(written and written.equation.optode_temperature))
-    stored = b.file.numbers(variable)[index, profile.levels]
+    stored = adjusted[profile.levels]
     there = ~np.isnan(stored)
     if not there.any():
         return
