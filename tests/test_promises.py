@@ -12,11 +12,24 @@ import pytest
 import argo_o2
 from argo_o2.cli.main import main
 from argo_o2.settings.request import Request
-from support import OWNED, ROOT, SAMPLE, adjusted, attribute, cli, read, record, records, stamps
+from support import (
+    OWNED,
+    ROOT,
+    SAMPLE,
+    adjusted,
+    attribute,
+    cli,
+    put,
+    read,
+    record,
+    records,
+    stamps,
+)
 
 OLD = ROOT / "tests/release_1_0_0"
 SECOND = ROOT / "tests/release_1_1_0"
-SURFACES = [json.loads((release / "surface.json").read_text()) for release in (OLD, SECOND)]
+THIRD = ROOT / "tests/release_1_2_0"
+SURFACES = [json.loads((release / "surface.json").read_text()) for release in (OLD, SECOND, THIRD)]
 RECORD = ("EQUATION", "COEFFICIENT", "COMMENT")
 DELAYED = "delayed/9900001/profiles/BD9900001_005.nc"
 
@@ -33,6 +46,12 @@ def old():
 @pytest.fixture
 def second():
     return Path(shutil.copytree(SECOND, "second"))
+
+
+@pytest.fixture
+def third():
+    shutil.copytree(SECOND / "input", "third/input")
+    return Path(shutil.copytree(THIRD, "third", dirs_exist_ok=True))
 
 
 @pytest.mark.parametrize(("name", "options"), promised("options"))
@@ -190,3 +209,52 @@ def test_screen_keeps_its_tables_and_proposes_nothing_again(second, table, rows)
     (result,) = argo_o2.screen(second / "input", second / table)
     assert (result["proposals"], result["kept_rows"], result["errors"]) == ([], rows, [])
     assert (second / table).read_bytes() == (SECOND / table).read_bytes()
+
+
+def test_the_third_releases_files_are_verified_with_their_substitutes(third):
+    trees = [third / name for name in ("delayed", "own", "carried")]
+    results = argo_o2.check(trees, core_dir=third / "input")
+    assert [(r.verified, r.errors, r.warnings) for r in results] == [(True, (), ())] * 7
+
+
+def test_its_summary_and_its_table_with_proposals_give_the_same_values(third):
+    assert cli("adjust", third / "input", "--config", third / "settings.toml").exit_code == 0
+    for cycle in ("005", "010"):  # the substitute of cycle 12 also took unpumped levels
+        name = f"9900001/profiles/BD9900001_{cycle}.nc"
+        for variable in sorted(OWNED):
+            then = read(THIRD / "delayed" / name, variable)
+            assert np.array_equal(read(Path("adjusted", name), variable), then), (name, variable)
+
+
+def test_its_flag_2_is_carried_on_as_it_carried_it(third):
+    shutil.copytree(third / "carried", "adjusted", ignore=shutil.ignore_patterns("BR*"))
+    argo_o2.adjust(third / "input", carry_forward=True, flags=third / "screened.csv")
+    assert_same_adjustment(Path("adjusted"), THIRD / "carried")
+
+
+def test_the_first_night_over_its_trees_touches_nothing(third):
+    before = stamps(".")
+    for tree, table in (("carried", "screened.csv"), ("delayed", "reviewed.csv")):
+        options = ("--carry-forward", "--prune", "--flags", third / table, "-o", third / tree)
+        assert cli("adjust", third / "input", *options).exit_code == 0
+    assert stamps(".") == before
+
+
+def test_its_seal_still_shows_a_change(third):
+    put(third / DELAYED, "DOXY_ADJUSTED_QC", (0, 3), "3")
+    before = (third / DELAYED).read_bytes()
+    (result,) = argo_o2.adjust(third / "input/BR9900001_005.nc", slope=1, output=third / "delayed")
+    assert (result.status, (third / DELAYED).read_bytes()) == ("failed", before)
+
+
+def test_screen_keeps_its_answered_proposals(third):
+    (result,) = argo_o2.screen(third / "input", third / "reviewed.csv")
+    assert (result["proposals"], result["kept_rows"], result["errors"]) == ([], 4, [])
+    assert (third / "reviewed.csv").read_bytes() == (THIRD / "reviewed.csv").read_bytes()
+
+
+def test_its_month_of_era5_counts_as_present(third):
+    results = argo_o2.download_era5(third / "input", third / "era5", dry_run=True)
+    kept = [Path(result["file"]).name for result in results if result["status"] == "unchanged"]
+    assert kept == [path.name for path in (THIRD / "era5").iterdir()]
+    assert not any("2022-11" in str(result["request"]) for result in results)
