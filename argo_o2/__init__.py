@@ -61,6 +61,7 @@ if TYPE_CHECKING:
     from argo_o2.commands.review.page import write_review as write_review
     from argo_o2.commands.screen import screen as screen
     from argo_o2.commands.status.floats import status as status
+    from argo_o2.messages import Message as Message
     from argo_o2.verification.raw.verdicts import RawVerdict as RawVerdict
     from argo_o2.verification.verdict import CheckResult as CheckResult
 
@@ -90,6 +91,7 @@ _EXPORTS = {
     "commands.review.page": "write_review",
     "commands.screen": "screen",
     "commands.status.floats": "status",
+    "messages": "Message",
     "verification.raw.verdicts": "RawVerdict",
     "verification.verdict": "CheckResult",
 }
@@ -99,7 +101,7 @@ __all__ = ["ArgoO2Error", "CoefficientError", "FileError", "FitError", "TextErro
 __all__ += list(_HOMES)
 
 
-def __getattr__(name: str) -> Any:
+def _imported(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'argo_o2' has no attribute {name!r}")
     if extra := _EXTRAS.get(_HOMES[name].rpartition(".")[0]):
@@ -109,6 +111,10 @@ def __getattr__(name: str) -> Any:
             # Refuse the call and not the import, so that `import *` works without the extras.
             return lambda *_, **__: require_extra(extra)
     return getattr(importlib.import_module(f"argo_o2.{_HOMES[name]}"), name)
+
+
+if not TYPE_CHECKING:  # so that a type checker finds a mistyped name
+    __getattr__ = _imported
 
 
 def __dir__() -> list[str]:

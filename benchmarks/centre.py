@@ -13,6 +13,7 @@ from timing import PROGRAM, compare, measure, release
 HERE = Path(__file__).parent
 SAMPLE = HERE.parent / "sample_data" / "9900001"
 TEMPLATE, FILES, DELAYED, ROWS = "9910000", 20, 5, 100
+COMPARED = ("first night", "nothing new", "status -o")
 PLAN = """
 import json, sys
 from pathlib import Path
@@ -91,15 +92,7 @@ def main():
         def commands(number):
             tree = scratch / str(number)
             night = ["adjust", "--carry-forward", "-q", "-o"]
-            earlier = {}
-            if arguments.against:
-                earlier["first night, against"] = [
-                    *release(arguments.against),
-                    *night,
-                    f"{tree}-",
-                    dac,
-                ]
-            return earlier | {
+            timed = {
                 "first night": [*PROGRAM, *night, tree, dac, "--prune"],
                 "nothing new": [*PROGRAM, *night, tree, dac, "--prune"],
                 "(copying back)": [sys.executable, "-c", COPY_BACK, dac, tree, back],
@@ -108,11 +101,15 @@ def main():
                 "status": [*PROGRAM, "status", dac],
                 "status -o": [*PROGRAM, "status", dac, "-o", tree],
             }
+            for name in COMPARED if arguments.against else ():
+                words = [f"{tree}-" if word == tree else word for word in timed[name]]
+                timed[f"{name}, against"] = [*release(arguments.against), *words[len(PROGRAM) :]]
+            return timed
 
         ratios = [("nothing new", "first night"), ("outputs came back", "first night")]
         ratios += [("status", "check"), ("status -o", "check")]
         if arguments.against:
-            ratios.append(("first night", "first night, against"))
+            ratios += [(name, f"{name}, against") for name in COMPARED]
         compare(commands, arguments.repeat, ratios)
 
 

@@ -155,7 +155,7 @@ def summary(spec):
     """Eight made-up fits near the truth. Number 4, the truth itself, is recommended."""
     last = EPOCH + timedelta(days=spec.juld(spec.cycles) + 0.1)
     lines = [
-        "% Synthetic in-air summary: made-up numbers for a float that does not exist.",
+        "% note: Synthetic in-air summary: made-up numbers for a float that does not exist.",
         f"WMO: {spec.wmo}",
         f"profilelastdate: {last:%d-%b-%Y %H:%M:%S}",
         "equation: PPOX_DOXY=f(DOXY); PPOX_DOXY_ADJUSTED=(SLOPE*(1+DRIFT/100.*(profile_date_juld"

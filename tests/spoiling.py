@@ -31,7 +31,9 @@ class Spoilt(NamedTuple):
     def excuses(self, error):
         """Whether a refusal names one of those lines or columns."""
         named = {int(number) for number in re.findall(r"\bline (\d+)", str(error))}
-        return bool(named & set(self.lines)) or any(repr(c) in str(error) for c in self.columns)
+        return bool(named & set(self.lines)) or any(
+            name in str(error) for c in self.columns for name in (repr(c), f"column {c}:")
+        )
 
 
 @st.composite

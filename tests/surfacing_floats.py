@@ -18,7 +18,7 @@ def surfacing(first, cycles=1, days=10, start=(-32.0, 38.0), step=(0.45, -0.12),
     spec = make_sample.Float(
         launch=juld(first) - 2, cycles=cycles, days=days, start=start, step=step
     )
-    Path(name).mkdir(exist_ok=True)
+    Path(name).mkdir(parents=True, exist_ok=True)
     columns = make_sample.surface_samples(spec, np.random.default_rng(1))
     argo_format.write_trajectory(
         Path(name, "9900001_BRtraj.nc"), spec.wmo, "20250501000000", columns

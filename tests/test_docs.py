@@ -51,7 +51,7 @@ def test_the_tutorial_runs_from_raw_files_to_a_report():
 
 
 def test_the_readme_shows_what_its_commands_print():
-    script = blocks("README.md", "sh")[1].replace("3902131", "9900001")
+    script = "".join(blocks("README.md", "sh")[1:]).replace("3902131", "9900001")
     with servers.serving(SAMPLE.parent) as mirror:
         for real, here in (
             ("download float", f"download float --mirror {mirror.url}"),
@@ -71,11 +71,15 @@ def test_the_readme_shows_what_its_commands_print():
     assert [word for word in promised if word not in words] == []
 
 
-def test_the_nightly_script_over_three_nights():
-    def night():
+def test_the_nightly_script_submits_exactly_what_differs():
+    def night(told=0):
         shutil.rmtree("argo/outbox", ignore_errors=True)
-        done = shell(blocks("docs/unattended.md", "crontab")[0].splitlines()[-1].split(None, 5)[5])
-        assert done.stdout + done.stderr == ""
+        done = shell(blocks("docs/unattended.md", "text")[0].splitlines()[-1].split(None, 5)[5])
+        assert (done.stdout, done.stderr.count("[pruned]\n"), done.stderr.count("\n")) == (
+            "",
+            told,
+            told,
+        )
         return {path.name[-6:-3]: path for path in Path("argo/outbox").iterdir()}
 
     def arrive(*cycles):
@@ -105,7 +109,7 @@ def test_the_nightly_script_over_three_nights():
 
     shutil.copytree("argo/outbox", profiles, dirs_exist_ok=True)
     deliver(5, 1.08), arrive(9)
-    second = night()
+    second = night(told=1)
     assert {cycle: gain(path) for cycle, path in second.items()} == approx(
         {"007": 1.08, "009": 1.08}
     )
@@ -113,6 +117,12 @@ def test_the_nightly_script_over_three_nights():
 
     shutil.copytree("argo/outbox", profiles, dirs_exist_ok=True)
     assert night() == {}
+
+    arrive(10)  # an operator's file that is moved into the tree a day after it was written
+    (late,) = argo_o2.adjust(profiles.glob("BR*_010.nc"), slope=1.08, output="operator")
+    os.utime(late.output, (0, 0))
+    late.output.rename(Path("argo/adjusted/9900001/profiles", late.output.name))
+    assert list(night(told=1)) == ["010"] and night() == {}
 
 
 def test_the_xargs_recipes():
@@ -152,10 +162,24 @@ def test_the_python_examples():
 
 
 def test_every_rule_is_listed_on_its_side():
-    errors, warnings = (ROOT / "docs/check.md").read_text().split("### Warnings")
+    errors, warnings = (ROOT / "docs/rules.md").read_text().split("## Warnings")
     sources = "".join(path.read_text() for path in (ROOT / "argo_o2").rglob("*.py"))
     rules = set(
         re.findall(r'(?:Finding\(\s*|return |rule, message = )"([a-z]+-[a-z-]+)",', sources)
     )
     assert len(rules) > 25
     assert [r for r in rules if f"`{r}`" not in (warnings if r in WARNING_RULES else errors)] == []
+
+
+def test_every_message_is_listed_and_no_other():
+    sources = "".join(path.read_text() for path in (ROOT / "argo_o2").rglob("*.py"))
+    codes = set(re.findall(r'\b(?:note|warning|attention)\(\s*"([a-z0-9-]+)"', sources))
+    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/messages.md").read_text(), re.MULTILINE)
+    listed = set(re.findall(r"`(.*?)`", "".join(rows)))
+    assert len(codes) > 80 and codes <= listed
+    assert [code for code in listed if f'"{code}"' not in sources] == []
+
+
+def test_every_page_is_in_the_contents():
+    listed = re.findall(r"\]\((.*)\)", (ROOT / "docs/index.md").read_text())
+    assert {*listed, "index.md"} == {page.name for page in ROOT.glob("docs/*.md")}

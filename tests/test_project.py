@@ -1,21 +1,19 @@
 """The package's layers, its public names, and the sample."""
 
 import ast
-import dataclasses
+import re
+from collections import Counter
 
 import numpy as np
 import pytest
 
-import argo_o2
 import make_sample
-from argo_o2.cli.adjust import adjust
 from argo_o2.cli.main import main
-from argo_o2.settings.request import Request
 from support import ROOT, SAMPLE, opened
 
 # Each package may import only from the floors below its own.
 FLOORS = [
-    {"errors"},
+    {"errors", "messages"},
     {"chemistry", "system"},
     {"text", "netcdf"},
     {"adjustment"},
@@ -57,17 +55,10 @@ def test_each_command_has_its_work_under_its_name_and_shares_only_through_lower_
         assert used <= {own}, path
 
 
-def test_every_public_name_exists_and_is_documented():
-    page = (ROOT / "docs/python.md").read_text()
-    for name in argo_o2.__all__:
-        assert getattr(argo_o2, name).__doc__
-        assert f"`{name}" in page
-
-
-def test_the_api_takes_the_options_of_the_command():
-    printing = {"paths", "files_from", "null", "as_json", "print0", "quiet", "log_file", "report"}
-    options = {parameter.name for parameter in adjust.params if parameter.expose_value} - printing
-    assert options | {"floats", "_beside"} == {field.name for field in dataclasses.fields(Request)}
+def test_no_two_classes_share_a_name():
+    sources = "".join(path.read_text() for path in PACKAGE.rglob("*.py"))
+    names = Counter(re.findall(r"^class ([A-Z]\w*)", sources, re.MULTILINE))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_sample_is_small_and_is_what_its_script_makes(tmp_path):

@@ -1,11 +1,11 @@
 """Pressure, temperature and salinity from the core file, at the levels of the oxygen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from argo_o2.adjustment.flags import BAD, PROBABLY_BAD, Flags, Mask
+from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD, Flags, Mask
 from argo_o2.chemistry.arrays import Floats
 
 Levels = NDArray[np.intp]
@@ -105,6 +105,16 @@ def match(ctd: Ctd, profile: int, levels: Levels, pres: Floats) -> Water:
     best_pres = np.where(same, best_pres, pres)
     mtime = ctd.mtime[row] if ctd.mtime is not None and aligned else None
     return Water(best_pres, temp, psal, bad_pres, bad_temp, bad_psal, doubtful > 0, aligned, mtime)
+
+
+def without_habit(ctd: Ctd, unpumped: float) -> Ctd:
+    """Without the flag 3 of salinity near the surface, unless that below it is flagged too."""
+    pres, flags = ctd.raw_pres, ctd.psal.flags
+    habit = (flags == PROBABLY_BAD) & (pres <= unpumped) & bool(unpumped)
+    pumped = np.flatnonzero((pres[0] > unpumped) & np.isfinite(ctd.psal.values[0]))
+    if not habit.any() or _is_doubtful(flags[0, pumped[np.argsort(pres[0, pumped])[:1]]]).any():
+        return ctd
+    return replace(ctd, psal=Measured(ctd.psal.values, np.where(habit, np.uint8(GOOD), flags)))
 
 
 def _is_doubtful(flags: Flags) -> Mask:

@@ -12,9 +12,8 @@ from argo_o2.text.juld import DAYS_PER_YEAR, juld_stamp
 
 TEXT_LIMIT = 256  # characters in a field of the calibration record
 WITHOUT_LAG = "P+TAU*dP/dt"
-BEST_SALINITY = "S=best PSAL, or SUBSTITUTE(PRES) where its QC is 3 or 4"
+BEST_SALINITY = "S=best PSAL, or SUBSTITUTE(PRES) where it failed"
 _SHORTER = (
-    (f"; {BEST_SALINITY}", ""),
     ("PPOX_DOXY", "PPOX"),
     (" ", ""),
     ("_ADJUSTED", "_ADJ"),
@@ -60,6 +59,11 @@ class Equation:
         return bool(self.drift or self.drift2)
 
     @property
+    def numbers(self) -> tuple[float, ...]:
+        """The coefficients alone."""
+        return tuple(float(getattr(self, field)) for field in _RECORDED)
+
+    @property
     def needs_ctd(self) -> bool:
         """Whether the result depends on the water. Under a pure gain, `f` cancels."""
         return bool(
@@ -84,7 +88,12 @@ class Equation:
         return 1 + (per_degree * temp + at_zero) * pres / 1000
 
     def apply(
-        self, ppox: Floats, juld: float, temp: Floats, pres: Floats, timing: Timing | None = None
+        self,
+        ppox: Floats,
+        juld: float | Floats,
+        temp: Floats,
+        pres: Floats,
+        timing: Timing | None = None,
     ) -> Floats:
         """Adjusted from raw partial pressure, in mbar. A lag needs its profile's `timing`."""
         if self.do_cor_pres:
@@ -120,13 +129,12 @@ class Equation:
             clauses.append(f"Y={years}")
         if self.optode_temperature:
             clauses.append(f"TEMP={thermistor_of(parameter)}")
-        if self.substitute and ppox != parameter:
-            clauses.append(BEST_SALINITY)
         text = "; ".join(clauses)
-        # With many options at once, only shorter spellings fit.
-        for long, short in _SHORTER:
-            text = text if len(text) <= TEXT_LIMIT else text.replace(long, short)
-        return text
+        if self.substitute and ppox != parameter:
+            room = TEXT_LIMIT - len(f"; {BEST_SALINITY}")
+            if len(shorter := _within(text, room)) <= room:
+                return f"{shorter}; {BEST_SALINITY}"
+        return _within(text, TEXT_LIMIT)
 
     def coefficient_text(self) -> str:
         """SCIENTIFIC_CALIB_COEFFICIENT. Every number reads back exactly."""
@@ -151,6 +159,13 @@ class Equation:
         """The coefficients as JSON gives them."""
         launch = None if self.launch_juld is None else juld_stamp(self.launch_juld)
         return {field: getattr(self, field) for field in _RECORDED} | {"launch_date": launch}
+
+
+def _within(text: str, room: int) -> str:
+    """With many options at once, only shorter spellings fit."""
+    for long, short in _SHORTER:
+        text = text if len(text) <= room else text.replace(long, short)
+    return text
 
 
 def thermistor_of(parameter: str) -> str:

@@ -55,7 +55,29 @@ def parse_lag(text: str) -> Lag:
 
 
 def optode_response_time(temp: ArrayLike, speed: ArrayLike) -> Floats:
-    """Seconds, for an unpumped Aanderaa optode in water of `temp` (°C) at `speed` (dbar/s)."""
+    """The response time of an unpumped Aanderaa optode.
+
+    Parameters
+    ----------
+    temp : array_like
+        Temperature in °C.
+    speed : array_like
+        The float's speed in dbar/s.
+
+    Returns
+    -------
+    ndarray
+        Seconds.
+
+    References
+    ----------
+    Our fit to the table of Bittig and Körtzinger (2017), Ocean Science 13.
+
+    Examples
+    --------
+    >>> print(f"{argo_o2.optode_response_time(20, 0.09):.2f}")
+    59.28
+    """
     layer = np.interp(np.abs(floats(speed)), _SPEEDS, _LAYERS) / 100
     constant, linear, square = (polynomial(floats(layer), row) for row in _TAU)
     tens = floats(temp) / 10
@@ -71,11 +93,39 @@ def rate_of_change(time: Floats, values: Floats) -> Floats:
 
 
 def correct_response_time(time: ArrayLike, ppox: ArrayLike, tau: ArrayLike) -> Floats:
-    """Partial pressures (mbar) as an optode without a lag would have read them.
+    """Partial pressures as an optode without a lag would have read them.
 
-    `time` is in seconds and must increase. `tau` is in seconds, for all levels or for each. Levels
-    with NaN are left out and give NaN, and fewer than three are returned as they are. Raises
-    ValueError for times that stand still or run backwards, and for an impossible `tau`.
+    Levels with NaN are left out and give NaN. Fewer than three levels are returned as they are.
+
+    Parameters
+    ----------
+    time : array_like
+        Seconds, which must increase.
+    ppox : array_like
+        One series of partial pressures in mbar.
+    tau : array_like
+        The response time in seconds, for all levels or for each.
+
+    Returns
+    -------
+    ndarray
+        mbar.
+
+    Raises
+    ------
+    ValueError
+        If the times do not increase, or `tau` is not above 0 and at most 300.
+
+    References
+    ----------
+    Bittig and Körtzinger (2017), Ocean Science 13.
+
+    Examples
+    --------
+    A reading that rises by 0.1 mbar/s lags 7 mbar behind the water:
+
+    >>> argo_o2.correct_response_time([0, 100, 200], [150, 160, 170], 70).round(3).tolist()
+    [157.0, 167.0, 177.0]
     """
     seconds, values, lag = np.broadcast_arrays(*map(np.atleast_1d, map(floats, (time, ppox, tau))))
     known = np.isfinite(seconds) & np.isfinite(values) & ~np.isnan(lag)

@@ -5,10 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from argo_o2.adjustment.causes import Cause, Causes, worst
-from argo_o2.adjustment.ctd import Ctd, Levels, Water, match, raw_salinity
+from argo_o2.adjustment.ctd import Ctd, Levels, Water, match, raw_salinity, without_habit
 from argo_o2.adjustment.equation import Equation
-from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD, PROBABLY_GOOD, Flags, Mask
+from argo_o2.adjustment.flags import (
+    BAD,
+    GOOD,
+    PROBABLY_BAD,
+    PROBABLY_GOOD,
+    Cause,
+    Causes,
+    Flags,
+    Mask,
+    worst,
+)
 from argo_o2.adjustment.lag import ERROR_SHARE, Lag
 from argo_o2.adjustment.selection import Mark
 from argo_o2.adjustment.spikes import find_spikes
@@ -63,7 +72,10 @@ class Profile:
         water = match(ctd, self.index, self.levels, self.pres)
         if substitute:
             raw = raw_salinity(ctd, self.index, self.levels, self.pres)
-            substituted = water.doubtful_psal & np.isfinite(raw)
+            failed = water.doubtful_psal
+            if failed.any() and (pumped := without_habit(ctd, substitute.unpumped)) is not ctd:
+                failed = match(pumped, self.index, self.levels, self.pres).doubtful_psal
+            substituted = failed & np.isfinite(raw)
             water = replace(
                 water,
                 psal=np.where(substituted, substitute.at(water.pres), water.psal),
@@ -122,6 +134,7 @@ class Adjusted:
     gain: Floats
     timing: Timing
     correction: Floats | None  # what the response time adds to each value
+    by_cause: Flags  # the flag that each cause (a row) gives each level
 
     def flags_at(self, levels: Levels) -> Flags:
         """The flags at some levels along N_LEVELS, with 1 where this profile has no value."""
@@ -174,7 +187,7 @@ def adjust_profile(
     flag_impossible(given, water, ~possible)
     flags, causes = worst(given)
     values[flags == BAD] = errors[flags == BAD] = np.nan
-    return Adjusted(profile, water, values, errors, flags, causes, gain, timing, correction)
+    return Adjusted(profile, water, values, errors, flags, causes, gain, timing, correction, given)
 
 
 def _spikes(profile: Profile, policy: FlagPolicy) -> Mask:

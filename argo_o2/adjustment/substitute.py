@@ -1,8 +1,8 @@
-"""A salinity that stands in for a float's own where that is flagged 3 or 4."""
+"""A salinity that stands in for a float's own where that has failed."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,8 +11,10 @@ from argo_o2.chemistry.arrays import Floats, floats
 DEPTHS = np.array([0, 25, 50, 100, 200, 400, 800, 1500, 2000, 4000], float)  # dbar
 PROFILES = 40  # whose median is a float's own substitute
 SALINITY_ERROR = 0.005  # of the oxygen; our own figure, from trials on two floats
-COMMENT = f"bad PSAL substituted, {SALINITY_ERROR:.1%} more error in quadrature"
-TERM = re.compile(r", SUBSTITUTE=([\d.:/]+)$")
+UNPUMPED = 10.0  # dbar, above which a CTD's pump may be off and its salinity has flag 3 by habit
+FROM_PROFILES, FROM_TABLE = " from the float's other profiles", " from a table"
+COMMENT = re.compile(r"bad PSAL substituted( from [^,;]+)?, [^;]*; ")  # in any release
+TERM = re.compile(r"(?:, UNPUMPED=(?P<unpumped>\d+))?, SUBSTITUTE=(?P<points>[\d.:/]+)$")
 _ABOVE, _BELOW = 25.0, 0.05  # a profile reaches this many dbar up, and this share further down
 
 
@@ -22,6 +24,8 @@ class Substitute:
 
     pres: tuple[float, ...]
     psal: tuple[float, ...]
+    unpumped: float = UNPUMPED  # 0 in the records of release 1.2.0
+    origin: str = field(default="", compare=False, repr=False)  # which the comment holds
 
     @classmethod
     def of(cls, pres: Floats, psal: Floats) -> "Substitute":
@@ -30,12 +34,13 @@ class Substitute:
         return cls(tuple(rounded.tolist()), tuple(np.round(psal[first], 2).tolist()))
 
     @classmethod
-    def parse(cls, text: str) -> "Substitute":
-        """From what follows the name in `coefficient_text`. Raises ValueError."""
+    def parse(cls, term: re.Match[str]) -> "Substitute":
+        """From a match of TERM. Raises ValueError."""
+        text = term["points"]
         pres, psal = zip(*(map(float, pair.split(":")) for pair in text.split("/")), strict=True)
         if list(pres) != sorted(set(pres)):
             raise ValueError(f"the pressures of SUBSTITUTE do not increase: {text!r}")
-        return cls(pres, psal)
+        return cls(pres, psal, float(term["unpumped"] or 0))
 
     def at(self, pres: Floats) -> Floats:
         """The salinity at any pressures. The first and the last value are held."""
@@ -48,7 +53,8 @@ class Substitute:
     def coefficient_text(self) -> str:
         """Its part of SCIENTIFIC_CALIB_COEFFICIENT."""
         pairs = (f"{pres:g}:{psal:g}" for pres, psal in zip(self.pres, self.psal, strict=True))
-        return f"SUBSTITUTE={'/'.join(pairs)}"
+        unpumped = f"UNPUMPED={self.unpumped:g}, " if self.unpumped else ""
+        return f"{unpumped}SUBSTITUTE={'/'.join(pairs)}"
 
     def within(self, room: int) -> "Substitute":
         """With only as many of its points as fit in some characters, the most telling ones."""
@@ -62,7 +68,12 @@ class Substitute:
             kept = sorted({*kept, int(misses.argmax())})
             longer = len(Substitute.of(pres[kept], psal[kept]).coefficient_text())
             if misses.max() < 0.005 or longer > room:
-                return fewer
+                return replace(self, pres=fewer.pres, psal=fewer.psal)
+
+
+def comment(origin: str) -> str:
+    """The part of SCIENTIFIC_CALIB_COMMENT for a substitute that is FROM_PROFILES or FROM_TABLE."""
+    return f"bad PSAL substituted{origin}, {SALINITY_ERROR:.1%} more error in quadrature"
 
 
 def at_depths(pres: Floats, psal: Floats) -> Floats:
@@ -78,7 +89,7 @@ def median_of(profiles: Sequence[Floats]) -> Substitute:
     counts = np.isfinite(values).sum(axis=0)
     reached = np.flatnonzero(counts)
     middle = values[(counts[reached] - 1) // 2, reached] + values[counts[reached] // 2, reached]
-    return Substitute.of(DEPTHS[reached], middle / 2)
+    return replace(Substitute.of(DEPTHS[reached], middle / 2), origin=FROM_PROFILES)
 
 
 def blames_salinity(*reasons: str) -> bool:

@@ -8,8 +8,8 @@ import numpy as np
 from argo_o2.adjustment.equation import thermistor_of
 from argo_o2.adjustment.flags import BAD
 from argo_o2.adjustment.profile import Profile
+from argo_o2.argo.identity import measurement_times, position, profile_date, require_type
 from argo_o2.argo.names import current_spelling
-from argo_o2.argo.station import measurement_times, position, profile_date, require_type
 from argo_o2.errors import FileError
 from argo_o2.netcdf.file import NcFile
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from argo_o2.adjustment.ctd import Ctd, Measured
 from argo_o2.adjustment.flags import BLANK, Mask
+from argo_o2.argo.identity import measurement_times, require_profile, require_type
 from argo_o2.argo.names import ProfileId
-from argo_o2.argo.station import measurement_times, require_profile, require_type
 from argo_o2.errors import FileError
 from argo_o2.netcdf.file import NcFile
 from argo_o2.netcdf.skimming import skim

@@ -69,6 +69,12 @@ def walk(
             yield from walk(directory / name, seen, wanted)
 
 
+def b_files_in(directory: Path) -> dict[str, ProfileId]:
+    """The B files in one directory, by name. One that is missing or unreadable has none."""
+    names = os.listdir(directory) if directory.is_dir() and os.access(directory, os.R_OK) else []
+    return {name: profile for name in sorted(names) if (profile := parse_b_name(name))}
+
+
 def require_listed(path: Path) -> None:
     """Refuse what `find_b_files` returned only so that it would fail."""
     if not os.path.lexists(path):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from argo_o2.argo.identity import require_float, require_type
 from argo_o2.argo.names import current_spelling
-from argo_o2.argo.station import require_float, require_type
 from argo_o2.errors import FileError
 from argo_o2.netcdf.file import NcFile
 from argo_o2.netcdf.opening import open_whole

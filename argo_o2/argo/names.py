@@ -84,3 +84,11 @@ def oxygen_parameter(text: str) -> str:
 def current_spelling(parameter: str) -> str:
     """DOXY_2 for the old DOXY2. Any other name is unchanged."""
     return re.sub(r"DOXY(\d)$", r"DOXY_\1", parameter) if parameter[-1:].isdigit() else parameter
+
+
+def parse_optode(text: str) -> str:
+    """An optode from a table's cell, which may name any of its variables. Raises ValueError."""
+    name = current_spelling(tidy(text).upper().removeprefix("PPOX_").removesuffix("_ADJUSTED"))
+    if name not in OXYGEN_PARAMETERS:
+        raise ValueError(f"{text!r} is no optode; write DOXY, or DOXY_2 to DOXY_4")
+    return name

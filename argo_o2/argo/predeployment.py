@@ -7,6 +7,7 @@ import functools
 import math
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 from enum import Enum
 
 from argo_o2.argo.meta import CalibrationRow
@@ -34,6 +35,7 @@ NEEDED = {
     Form.POLYNOMIAL: numbered("c", 28) + numbered("m", 28) + numbered("n", 28),
     Form.SBE63: numbered("A", 3) + numbered("B", 2) + numbered("C", 3),
 }
+_DIGITS = 6
 THERMISTOR = numbered("TA", 4)
 # Names of more than one letter mean the same in any case.
 _WORDS = {
@@ -47,7 +49,7 @@ _WORDS = {
     )
 }
 _PAIR = re.compile(r"(?<![\w#])([A-Za-z]\w*)\s*=\s*(?![A-Za-z]\w*\s*=)([^\s,;]*(?:,\d[^\s,;]*)?)")
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 _NO_VALUE = re.compile(r"[A-Za-z].*|\D*")  # such as "not available", "n/a" or D0=D0
 _IN_USE = re.compile(r"[ABCDcmn]\d+|E|TA\d|" + "|".join(_WORDS.values()))
 
@@ -59,6 +61,7 @@ class Calibration:
     form: Form
     stated: dict[str, float]  # under the cookbook's names
     rounding: float  # half the last decimal, if all the sensor's coefficients are cut to a few
+    last_digits: dict[str, float]  # half the sixth digit of each, if a polynomial has no more
     thermistor: tuple[float, ...] | None  # an SBE63's TA0 to TA3, if they are usable
     foil_at_ctd_temp: bool
     vapour_term: bool
@@ -136,6 +139,7 @@ def _of_model(rows: tuple[CalibrationRow, ...], model: str, parameter: str) -> C
         form,
         {name: float(value) for name, value in pairs.items()},
         rounding,
+        _last_digits(pairs) if form is Form.POLYNOMIAL else {},
         _thermistor(rows, parameter) if form is Form.SBE63 else None,
         foil_at_ctd_temp=form is not Form.SBE63 and bool(foil and re.search(r"\btemp\b", foil[0])),
         vapour_term="ph2o" in equation or "=" not in equation,
@@ -163,6 +167,14 @@ def _rounding(numbers: list[str]) -> float:
     if len(decimals) > 1 or max(decimals) > 6 or "e" in "".join(numbers).lower():
         return 0.0
     return 0.5 * 0.1 ** max(decimals)
+
+
+def _last_digits(pairs: dict[str, str]) -> dict[str, float]:
+    """Coriolis writes a foil's coefficients with six digits, and computes with seven."""
+    numbers = {name: Decimal(pairs[name]) for name in numbered("c", 28) if float(pairs[name])}
+    if any(len(number.normalize().as_tuple().digits) > _DIGITS for number in numbers.values()):
+        return {}
+    return {name: 5 * 10.0 ** (number.adjusted() - _DIGITS) for name, number in numbers.items()}
 
 
 def _thermistor(rows: tuple[CalibrationRow, ...], parameter: str) -> tuple[float, ...] | None:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from argo_o2.adjustment.flags import Mask
+from argo_o2.argo.identity import position, require_profile, require_type
 from argo_o2.argo.names import ProfileId, current_spelling
 from argo_o2.argo.predeployment import Calibration, Form
-from argo_o2.argo.station import position, require_profile, require_type
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.optodes import sbe63_temperature
 from argo_o2.chemistry.seawater import potential_density
@@ -24,6 +24,7 @@ _OF_A_CORE_FILE = {
     *("DATA_TYPE", "PLATFORM_NUMBER", "CYCLE_NUMBER", "DIRECTION", "VERTICAL_SAMPLING_SCHEME"),
     *("PRES", "TEMP", "PSAL"),
 }
+_OF_SBE63 = ("PHASE_DELAY", "TEMP_VOLTAGE")
 _SAME_PRESSURE = 0.01  # dbar
 
 
@@ -101,9 +102,15 @@ class Optode:
 
     def _reading(self, stem: str) -> Floats:
         name = f"{stem}_{self._variable}"
+        # Beside a first optode of another make, Coriolis gives an SBE63's own readings no number.
+        if name not in self._file and stem in _OF_SBE63 and self._follows_aanderaa():
+            name = f"{stem}_DOXY"
         if name not in self._file:
             return np.full(len(self._there[0]), np.nan)
         return _by_level(self._file, name)[self._there]
+
+    def _follows_aanderaa(self) -> bool:
+        return any(name.endswith(("PHASE_DOXY", "MOLAR_DOXY")) for name in self._file.dimensions)
 
     def _read_phase(self, form: Form) -> Floats:
         name = self._variable

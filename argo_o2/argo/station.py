@@ -1,64 +1,90 @@
-"""What core, B and meta files all say of the float and its stations."""
+"""A station's oxygen as a person judges it: raw and adjusted, with its flags and its water."""
 
-import math
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from argo_o2.adjustment.flags import BAD
+from argo_o2.adjustment.ctd import Water
+from argo_o2.adjustment.flags import BAD, Flags, Mask
+from argo_o2.adjustment.profile import Profile
+from argo_o2.adjustment.substitute import Substitute
+from argo_o2.argo.bfile import BFile, Record
 from argo_o2.argo.names import ProfileId
+from argo_o2.argo.whole_float import StationFiles
 from argo_o2.chemistry.arrays import Floats
+from argo_o2.chemistry.units import doxy_per_mbar
 from argo_o2.errors import FileError
-from argo_o2.netcdf.file import NcFile
 
-ARGO_ERA = (17167.0, 54787.0)  # 1997 to 2100 in days since 1950
-
-
-def require_type(file: NcFile, data_type: str) -> None:
-    """Refuse a file whose DATA_TYPE is another."""
-    found = file.text("DATA_TYPE") if "DATA_TYPE" in file else "none"
-    if found.lower() != data_type.lower():
-        raise FileError(
-            f"{file.name} is the wrong type of file: DATA_TYPE {found!r}, not {data_type!r}"
-        )
+SURFACE_LAYER = 25.0  # dbar
 
 
-def profile_id(file: NcFile) -> ProfileId:
-    """The float, cycle and direction of a file's first profile."""
-    if not file.sizes.get("N_PROF"):
-        raise FileError(f"{file.name} has no profile")
-    cycle, direction = int(file.array("CYCLE_NUMBER")[0]), chr(file.array("DIRECTION")[0])
-    return ProfileId(file.text("PLATFORM_NUMBER", 0), cycle, direction)
+@dataclass(frozen=True)
+class Cast:
+    """One oxygen profile, at the levels that have a raw value. NaN stands for anything unknown."""
+
+    profile: Profile
+    water: Water
+    mode: str
+    adjusted: Floats
+    flags: Flags  # adjusted, or raw in mode R
+    records: list[Record]  # from the newest back
+
+    @property
+    def possible(self) -> Mask:
+        """The levels whose raw value is in range, and is not flagged bad."""
+        possible = self.profile.in_range(self.profile.raw)
+        possible &= self.profile.raw_flags != BAD
+        return possible
+
+    @property
+    def good(self) -> Mask:
+        """The levels that neither the raw flags nor the CTD speak against."""
+        water = self.water
+        flagged = water.bad_pres | water.bad_temp | water.bad_psal
+        return self.possible & np.isfinite(water.pres + water.temp + water.psal) & ~flagged
+
+    @np.errstate(all="ignore")
+    def surface_per_mbar(self) -> Floats:
+        """µmol/kg per mbar at each level, without the effect of pressure."""
+        water, profile = self.water, self.profile
+        return doxy_per_mbar(water.temp, water.psal, water.pres * 0, profile.lon, profile.lat)
 
 
-def require_profile(file: NcFile, expected: ProfileId) -> None:
-    """Refuse a file of another float, cycle or direction."""
-    if (found := profile_id(file)) != expected:
-        raise FileError(f"{file.name} is mismatched: it holds {found}, not {expected}")
+@dataclass(frozen=True)
+class Station:
+    """One B file's profiles of one optode."""
+
+    path: Path
+    id: ProfileId
+    casts: list[Cast]
+    no_ctd: str | None = None  # why the water is unknown
 
 
-def profile_date(file: NcFile, profile: int) -> float:
-    """JULD, or NaN if it is missing, flagged bad or impossible."""
-    juld = float(file.array("JULD")[profile])
-    usable = ARGO_ERA[0] <= juld <= ARGO_ERA[1] and file.array("JULD_QC")[profile] != BAD
-    return juld if usable else math.nan
+@dataclass(frozen=True)
+class Unreadable:
+    """A B file that gave no station, and why."""
+
+    path: Path
+    cause: str
 
 
-def position(file: NcFile, profile: int) -> tuple[float, float]:
-    """Longitude and latitude, or NaN if they are missing or flagged bad."""
-    lon, lat = float(file.array("LONGITUDE")[profile]), float(file.array("LATITUDE")[profile])
-    usable = abs(lon) <= 360 and abs(lat) <= 90 and file.array("POSITION_QC")[profile] != BAD
-    return (lon, lat) if usable else (math.nan, math.nan)
+def read_station(
+    files: StationFiles, parameter: str = "DOXY", substitute: Substitute | None = None
+) -> Station:
+    """The oxygen of an open file. Raises FileError, but not for want of a core file."""
+    profiles, no_ctd = files.profiles(parameter), None
+    try:
+        waters = [profile.water(files.ctd, substitute) for profile in profiles]
+    except FileError as error:
+        waters, no_ctd = [Water.unknown(profile.pres) for profile in profiles], str(error)
+    casts = [_cast(files.b, *pair) for pair in zip(profiles, waters, strict=True)]
+    return Station(files.path, files.id, casts, no_ctd)
 
 
-def measurement_times(file: NcFile) -> Floats | None:
-    """MTIME by profile and level, with NaN where it is missing or flagged bad."""
-    if file.dimensions.get("MTIME") != ("N_PROF", "N_LEVELS"):
-        return None
-    times = file.numbers("MTIME")
-    return np.where(file.array("MTIME_QC") == BAD, np.nan, times) if "MTIME_QC" in file else times
-
-
-def require_float(file: NcFile, wmo: str) -> None:
-    """Refuse a meta or trajectory file of another float."""
-    if (found := file.text("PLATFORM_NUMBER")) != wmo:
-        raise FileError(f"{file.name} is mismatched: it is of float {found}, not {wmo}")
+def _cast(b: BFile, profile: Profile, water: Water) -> Cast:
+    name, at = profile.parameter, (profile.index, profile.levels)
+    mode, records = b.mode(profile.index, name), b.records(profile.index, name)
+    flags = profile.raw_flags if mode == "R" else b.file.array(f"{name}_ADJUSTED_QC")[at]
+    adjusted = b.file.numbers(f"{name}_ADJUSTED")[at]
+    return Cast(profile, water, mode, adjusted, flags, [record for _, record in records])

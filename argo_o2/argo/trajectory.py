@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from argo_o2.adjustment.flags import BAD, Mask
-from argo_o2.argo.station import ARGO_ERA, require_float
+from argo_o2.argo.identity import ARGO_ERA, require_float
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.netcdf.file import Array
 from argo_o2.netcdf.opening import open_whole
@@ -73,6 +73,12 @@ def read_trajectory(path: Path, wmo: str) -> Trajectory:
             _within(good("TEMP_DOXY"), _POSSIBLE_TEMP),
             np.isfinite(file.numbers("PPOX_DOXY") if "PPOX_DOXY" in file else cycle * np.nan),
         )
+
+
+def is_of_format_3_1(path: Path) -> bool:
+    """Whether a core trajectory is of a format that leaves the oxygen to a B file."""
+    with open_whole(path) as file:
+        return "FORMAT_VERSION" in file and file.text("FORMAT_VERSION").strip() <= "3.1"
 
 
 def joined(tracks: Iterable[Trajectory]) -> Trajectory:

@@ -12,15 +12,17 @@ from argo_o2.adjustment.ctd import Ctd
 from argo_o2.adjustment.profile import Profile
 from argo_o2.argo.bfile import BFile
 from argo_o2.argo.core import read_ctd
+from argo_o2.argo.identity import profile_id, require_profile, require_type
 from argo_o2.argo.locating import Locator, require_listed
 from argo_o2.argo.meta import Meta
 from argo_o2.argo.names import ProfileId, parse_b_name
 from argo_o2.argo.rules import require_structure
-from argo_o2.argo.station import profile_id, require_profile, require_type
 from argo_o2.errors import describe
+from argo_o2.messages import Message, warning
 from argo_o2.netcdf.file import NcFile
 from argo_o2.netcdf.opening import open_whole
 from argo_o2.system.workers import map_in_order, worker_count
+from argo_o2.text.wording import plural
 
 logger = logging.getLogger(__name__)
 Extract = TypeVar("Extract")
@@ -95,3 +97,9 @@ def _read(
     except Exception as error:
         logger.debug("%s could not be read", path, exc_info=True)
         return unreadable(path, describe(error))
+
+
+def without_core(count: int) -> Message:
+    """The warning that some profiles are shown without their CTD."""
+    text = f"no core file was read for {plural(count, 'profile')}; see --core-dir"
+    return warning("no-core-file", text)

@@ -42,7 +42,34 @@ def aanderaa_phase(
     phase_coef: Coefficients = (0.0, 1.0, 0.0, 0.0),
     pcoef1: ArrayLike = AANDERAA_PCOEF1,
 ) -> Floats:
-    """The calibrated phase of an Aanderaa 4330 in degrees, from TPHASE or C1PHASE - C2PHASE."""
+    """The calibrated phase of an Aanderaa 4330.
+
+    Parameters
+    ----------
+    tphase : array_like
+        TPHASE, or C1PHASE less C2PHASE, in degrees.
+    pres : array_like
+        Sea pressure in dbar.
+    phase_coef : sequence
+        PhaseCoef0 to PhaseCoef3.
+    pcoef1 : array_like
+        Pcoef1, the change of the reading per 1000 dbar.
+
+    Returns
+    -------
+    ndarray
+        Degrees.
+
+    References
+    ----------
+    Argo's oxygen processing cookbook, doi:10.13155/39795.
+
+    Examples
+    --------
+    >>> result = argo_o2.aanderaa_phase(44.8, 1000, phase_coef=(-1.5, 1, 0, 0))
+    >>> print(f"{result:.2f}")
+    43.40
+    """
     phase = floats(tphase) + floats(pcoef1) * floats(pres) / 1000
     return _series(phase, _counted(phase_coef, 4, "phase_coef"))
 
@@ -50,7 +77,37 @@ def aanderaa_phase(
 def aanderaa_stern_volmer(
     phase: ArrayLike, temp: ArrayLike, *, c: Coefficients, conc_coef: Coefficients = (0.0, 1.0)
 ) -> Floats:
-    """µmol/L in fresh water from a calibrated phase and the foil's temperature, with c0 to c6."""
+    """An Aanderaa optode's oxygen, by the Stern-Volmer equation.
+
+    Parameters
+    ----------
+    phase : array_like
+        Calibrated phase in degrees, as `aanderaa_phase` gives it.
+    temp : array_like
+        The optode's own temperature in °C.
+    c : sequence
+        c0 to c6.
+    conc_coef : sequence
+        ConcCoef0 and ConcCoef1.
+
+    Returns
+    -------
+    ndarray
+        µmol/L in fresh water.
+
+    References
+    ----------
+    Argo's oxygen processing cookbook, doi:10.13155/39795.
+
+    Examples
+    --------
+    A level of float 5904844:
+
+    >>> c = (2.895206e-3, 1.229306e-4, 2.466621e-6, 230.9441, -0.3206239, -57.39334, 4.548761)
+    >>> phase = argo_o2.aanderaa_phase(33.466, 211.18)
+    >>> print(f"{argo_o2.aanderaa_stern_volmer(phase, 15.738, c=c):.2f}")
+    253.56
+    """
     k, t = _counted(c, 7, "c"), floats(temp)
     molar = (_series(t, k[3:5]) / _series(floats(phase), k[5:]) - 1) / _series(t, k[:3])
     return _series(molar, _counted(conc_coef, 2, "conc_coef"))
@@ -66,9 +123,29 @@ def aanderaa_polynomial(
     a: Coefficients = COMBINED.a,
     conc_coef: Coefficients = (0.0, 1.0),
 ) -> Floats:
-    """µmol/L in fresh water from a calibrated phase and the foil's temperature.
+    """An Aanderaa optode's oxygen, by the foil's polynomial.
 
-    The foil's partial pressure is the sum of c * temp**m * phase**n, and `a` gives the solubility.
+    Parameters
+    ----------
+    phase : array_like
+        Calibrated phase in degrees, as `aanderaa_phase` gives it.
+    temp : array_like
+        The optode's own temperature in °C.
+    c, m, n : sequence of float
+        The foil's partial pressure is the sum of ``c * temp**m * phase**n``.
+    a : sequence
+        A0 to A5 of the solubility.
+    conc_coef : sequence
+        ConcCoef0 and ConcCoef1.
+
+    Returns
+    -------
+    ndarray
+        µmol/L in fresh water.
+
+    References
+    ----------
+    Argo's oxygen processing cookbook, doi:10.13155/39795.
     """
     if not len(c) == len(m) == len(n):
         raise ValueError("c, m and n must be equally long")
@@ -95,7 +172,38 @@ def sbe63_oxygen(
     c: Coefficients,
     pcoef1: ArrayLike = SBE63_PCOEF1,
 ) -> Floats:
-    """µmol/L in fresh water from an SBE63's phase delay (µs) and its own temperature."""
+    """An SBE63's oxygen.
+
+    Parameters
+    ----------
+    phase_delay : array_like
+        In µs.
+    temp : array_like
+        The optode's own temperature in °C.
+    pres : array_like
+        Sea pressure in dbar.
+    a, b, c : sequence
+        A0 to A2, B0 and B1, and C0 to C2.
+    pcoef1 : array_like
+        Pcoef1, the change of the reading per 1000 dbar.
+
+    Returns
+    -------
+    ndarray
+        µmol/L in fresh water.
+
+    References
+    ----------
+    Argo's oxygen processing cookbook, doi:10.13155/39795.
+
+    Examples
+    --------
+    A level of float 5905397:
+
+    >>> a, b, c = (1.0513, -0.0015, 0.3869), (-0.2364, 1.6135), (0.1039, 0.0044, 0.0001)
+    >>> print(f"{argo_o2.sbe63_oxygen(20.5322, 8.8724, 478, a=a, b=b, c=c):.1f}")
+    263.1
+    """
     (a0, a1, a2), t = _counted(a, 3, "a"), floats(temp)
     delay = floats(phase_delay) + floats(pcoef1) * floats(pres) / 1000
     volts = delay / _SBE63_MICROSECONDS_PER_VOLT
@@ -104,7 +212,24 @@ def sbe63_oxygen(
 
 
 def sbe63_temperature(voltage: ArrayLike, *, ta: Coefficients) -> Floats:
-    """An SBE63's temperature in °C from its thermistor's voltage, with TA0 to TA3."""
+    """An SBE63's temperature.
+
+    Parameters
+    ----------
+    voltage : array_like
+        The thermistor's, in V.
+    ta : sequence
+        TA0 to TA3.
+
+    Returns
+    -------
+    ndarray
+        °C.
+
+    References
+    ----------
+    Argo's oxygen processing cookbook, doi:10.13155/39795.
+    """
     volts = floats(voltage)
     resistance = 100000 * volts / (3.3 - volts)
     return 1 / _series(np.log(resistance), _counted(ta, 4, "ta")) - ZERO_CELSIUS
@@ -143,7 +268,37 @@ def optode_doxy(
     lon: ArrayLike = np.nan,
     lat: ArrayLike = np.nan,
 ) -> Floats:
-    """DOXY in µmol/kg from an optode's µmol/L in fresh water, with the usual constants."""
+    """DOXY from an optode's oxygen, with the usual corrections for salinity and pressure.
+
+    Parameters
+    ----------
+    molar : array_like
+        Oxygen in µmol/L in fresh water, as the sensors' equations give it.
+    temp : array_like
+        Temperature in °C.
+    psal : array_like
+        Practical salinity.
+    pres : array_like
+        Sea pressure in dbar.
+    lon : array_like
+        Degrees east. Without a position, the density is that of reference salinity.
+    lat : array_like
+        Degrees north.
+
+    Returns
+    -------
+    ndarray
+        µmol/kg.
+
+    References
+    ----------
+    Argo's oxygen processing cookbook, doi:10.13155/39795.
+
+    Examples
+    --------
+    >>> print(f"{argo_o2.optode_doxy(263.0637, 8.887, 34.628, 478):.2f}")
+    209.12
+    """
     t, s, p = floats(temp), floats(psal), floats(pres)
     GARCIA_GORDON.warn_outside(t, s)
     scorr = dry_air(t, 0.0) / dry_air(t, s) * salinity_term(t, s)
@@ -151,7 +306,26 @@ def optode_doxy(
 
 
 def optode_ppox(molar: ArrayLike, temp: ArrayLike, pres: ArrayLike = 0.0) -> Floats:
-    """PPOX_DOXY in mbar from an optode's µmol/L in fresh water, with the usual constants."""
+    """PPOX_DOXY from an optode's oxygen, with the usual correction for pressure.
+
+    Parameters
+    ----------
+    molar : array_like
+        Oxygen in µmol/L in fresh water, as the sensors' equations give it.
+    temp : array_like
+        Temperature in °C.
+    pres : array_like
+        Sea pressure in dbar.
+
+    Returns
+    -------
+    ndarray
+        mbar.
+
+    References
+    ----------
+    Argo's oxygen processing cookbook, doi:10.13155/39795.
+    """
     t, p = floats(temp), floats(pres)
     GARCIA_GORDON.warn_outside(t, 0.0)
     return floats(molar) * pressure_term(t, p) / GARCIA_GORDON.molar_per_mbar(t, floats(0.0), p)

@@ -13,7 +13,31 @@ _IPTS68_PER_ITS90 = 1.00024
 
 
 def vapour_pressure(temp: ArrayLike, psal: ArrayLike, formula: str = "weiss-price") -> Floats:
-    """Saturation vapour pressure in mbar, by "weiss-price" (1980) or "benson-krause" (1984)."""
+    """The vapour pressure of water in saturated air.
+
+    Parameters
+    ----------
+    temp : array_like
+        Temperature in °C.
+    psal : array_like
+        Practical salinity.
+    formula : str
+        "weiss-price" or "benson-krause".
+
+    Returns
+    -------
+    ndarray
+        mbar.
+
+    References
+    ----------
+    Weiss and Price (1980); Benson and Krause (1984).
+
+    Examples
+    --------
+    >>> print(f"{argo_o2.vapour_pressure(10, 35):.4f}")
+    12.0347
+    """
     kelvin, salinity = floats(temp) + ZERO_CELSIUS, floats(psal)
     if formula == "weiss-price":
         d0, d1, d2, d3 = WEISS_PRICE
@@ -32,7 +56,29 @@ def vapour_pressure(temp: ArrayLike, psal: ArrayLike, formula: str = "weiss-pric
 
 
 def water_density(temp: ArrayLike, psal: ArrayLike = 0.0) -> Floats:
-    """Density at one atmosphere in kg/L (Bigg 1967; Millero and Poisson 1981)."""
+    """The density of water at one atmosphere.
+
+    Parameters
+    ----------
+    temp : array_like
+        Temperature in °C.
+    psal : array_like
+        Practical salinity.
+
+    Returns
+    -------
+    ndarray
+        kg/L.
+
+    References
+    ----------
+    Bigg (1967); Millero and Poisson (1981).
+
+    Examples
+    --------
+    >>> print(f"{argo_o2.water_density(25, 35):.8f}")
+    1.02334306
+    """
     t, s = floats(temp), floats(psal)
     pure = (0.999842594, 6.793952e-5, -9.095290e-6, 1.001685e-7, -1.120083e-9, 6.536332e-12)
     a = (8.24493e-4, -4.0899e-6, 7.6438e-8, -8.2467e-10, 5.3875e-12)
@@ -50,9 +96,37 @@ def potential_density(
     lat: ArrayLike = np.nan,
     density: str = "teos-10",
 ) -> Floats:
-    """Density in kg/L of water raised from `pres` (dbar) to the surface.
+    """The density of water that is raised to the surface.
 
-    TEOS-10 takes absolute salinity where it has a position, and reference salinity elsewhere.
+    Parameters
+    ----------
+    temp : array_like
+        Temperature in °C.
+    psal : array_like
+        Practical salinity.
+    pres : array_like
+        Sea pressure in dbar.
+    lon : array_like
+        Degrees east. Without a position, the density is that of reference salinity.
+    lat : array_like
+        Degrees north.
+    density : str
+        The equation of state: "teos-10" or "eos-80".
+
+    Returns
+    -------
+    ndarray
+        kg/L.
+
+    References
+    ----------
+    TEOS-10, through gsw; Fofonoff and Millard (1983) for EOS-80.
+
+    Examples
+    --------
+    >>> result = argo_o2.potential_density(5, 35, density="eos-80")
+    >>> print(f"{result:.5f}")
+    1.02768
     """
     t, s, p = floats(temp), floats(psal), floats(pres)
     if density == "eos-80":

@@ -134,14 +134,62 @@ def hydrostatic_factor(temp: Floats, pres: Floats) -> Floats:
 
 
 def solubility(temp: ArrayLike, psal: ArrayLike, formula: str = "garcia-gordon") -> Floats:
-    """Oxygen in µmol/L in equilibrium with moist air at 1 atm."""
+    """Oxygen in equilibrium with moist air at 1 atm.
+
+    Parameters
+    ----------
+    temp : array_like
+        Temperature in °C.
+    psal : array_like
+        Practical salinity.
+    formula : str
+        The solubility: "garcia-gordon", "combined", "benson-krause" or "hoboware".
+
+    Returns
+    -------
+    ndarray
+        µmol/L.
+
+    References
+    ----------
+    Garcia and Gordon (1992), as in SCOR WG 142: Bittig et al. (2018), doi:10.13155/45915.
+
+    Examples
+    --------
+    >>> print(f"{argo_o2.solubility(10, 35):.3f}")
+    282.015
+    """
     fit = formula_named(formula)
     fit.warn_outside(temp, psal)
     return fit.solubility(floats(temp), floats(psal))
 
 
 def salinity_factor(temp: ArrayLike, psal: ArrayLike, formula: str = "garcia-gordon") -> Floats:
-    """Solubility in seawater over that in fresh water."""
+    """Solubility in seawater over that in fresh water.
+
+    Parameters
+    ----------
+    temp : array_like
+        Temperature in °C.
+    psal : array_like
+        Practical salinity.
+    formula : str
+        The solubility: "garcia-gordon", "combined", "benson-krause" or "hoboware".
+
+    Returns
+    -------
+    ndarray
+        The factor Fs.
+
+    References
+    ----------
+    SCOR WG 142: Bittig et al. (2018), doi:10.13155/45915.
+
+    Examples
+    --------
+    >>> print(f"{argo_o2.salinity_factor(10, 35):.6f}")
+    0.799465
+    """
     fit = formula_named(formula)
     fit.warn_outside(temp, psal)
     return fit.salinity_factor(floats(temp), floats(psal))
@@ -150,7 +198,34 @@ def salinity_factor(temp: ArrayLike, psal: ArrayLike, formula: str = "garcia-gor
 def barometric_factor(
     temp: ArrayLike, psal: ArrayLike, air_pressure: ArrayLike, formula: str = "garcia-gordon"
 ) -> Floats:
-    """Solubility at `air_pressure` (mbar) over that at 1 atm."""
+    """Solubility at an air pressure over that at 1 atm.
+
+    Parameters
+    ----------
+    temp : array_like
+        Temperature in °C.
+    psal : array_like
+        Practical salinity.
+    air_pressure : array_like
+        Air pressure in mbar.
+    formula : str
+        The solubility: "garcia-gordon", "combined", "benson-krause" or "hoboware".
+
+    Returns
+    -------
+    ndarray
+        The factor Fp.
+
+    References
+    ----------
+    Equation 3 of SCOR WG 142: Bittig et al. (2018), doi:10.13155/45915.
+
+    Examples
+    --------
+    >>> result = argo_o2.barometric_factor(10, 35, 0.9 * 1013.25, "benson-krause")
+    >>> print(f"{result:.6f}")
+    0.898874
+    """
     fit = formula_named(formula)
     fit.warn_outside(temp, psal, air_pressure)
     return fit.barometric_factor(floats(temp), floats(psal), floats(air_pressure))

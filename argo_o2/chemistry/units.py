@@ -90,12 +90,57 @@ def convert(
     vapour_term: str | None = None,
     saturation: str = "in-situ",
 ) -> Floats:
-    """Convert oxygen between mL/L, mg/L, umol/L, umol/kg, mbar and % saturation.
+    """Convert oxygen from one unit to another.
 
-    `temp` is in °C, `pres` in dbar, and `air_pressure`, the reference of saturation, in mbar.
-    `preset_salinity` says that the values come from an optode set to that salinity and are not
-    yet corrected for `psal`. A "conventional" `saturation` is that of the water raised to the
-    surface, as ships report it. Raises ValueError if an input that the pair needs is missing.
+    Parameters
+    ----------
+    value : array_like
+        The oxygen.
+    from_unit, to_unit : str
+        "mL/L", "mg/L", "umol/L", "umol/kg", "mbar" or "%", in any usual spelling.
+    temp : array_like
+        Temperature in °C.
+    psal : array_like
+        Practical salinity.
+    pres : array_like
+        Sea pressure in dbar.
+    lon : array_like
+        Degrees east. Without a position, the density is that of reference salinity.
+    lat : array_like
+        Degrees north.
+    air_pressure : array_like
+        The reference of saturation, in mbar.
+    formula : str
+        The solubility: "garcia-gordon", "combined", "benson-krause" or "hoboware".
+    density : str
+        The equation of state: "teos-10" or "eos-80".
+    preset_salinity : array_like
+        Says that the values come from an optode that was set to this salinity, and are not yet
+        corrected for `psal`.
+    vapour_term : str
+        "preset", "zero" or "none": the salinity of the vapour term in that correction.
+    saturation : str
+        "in-situ", or "conventional" for water that is raised to the surface, as ships report it.
+
+    Returns
+    -------
+    ndarray
+        The values in `to_unit`.
+
+    Raises
+    ------
+    ValueError
+        If a name is unknown, or an input that the two units need is missing.
+
+    References
+    ----------
+    Conversions A to F of SCOR WG 142: Bittig et al. (2018), doi:10.13155/45915.
+
+    Examples
+    --------
+    >>> result = argo_o2.convert(282.015, "umol/L", "mL/L")
+    >>> print(f"{result:.3f}")
+    6.315
     """
     source, target, fit = unit_named(from_unit), unit_named(to_unit), formula_named(formula)
     uncorrected = preset_salinity is not None

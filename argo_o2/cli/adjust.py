@@ -7,17 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from argo_o2.cli.base import Number, choice, section, switch, value
-from argo_o2.cli.inputs import (
-    CORE_DIR,
-    FILES_FROM,
-    FLAGS,
-    JOBS,
-    PARAMETER,
-    PATH,
-    SUBSTITUTE_SALINITY,
-    gather_paths,
-)
+from argo_o2.cli.base import sections
+from argo_o2.cli.options import OF_ADJUST, PATH, gather_paths
 from argo_o2.cli.settings import SETTINGS_FILE, ConfiguredCommand, places
 from argo_o2.cli.terminal import progress
 from argo_o2.errors import ArgoO2Error, CoefficientError, UsageError
@@ -44,92 +35,7 @@ Exit status: 0 all done, 1 some input failed, 2 wrong usage and nothing written.
 
 @click.command(cls=ConfiguredCommand, usage_errors=(UsageError, CoefficientError), epilog=_EXAMPLES)
 @click.argument("paths", metavar="PATH...", nargs=-1, type=PATH)
-@section(
-    "Coefficients",
-    value(
-        "-c --coefficients",
-        "FILE|DIR",
-        "A summary, table, SAGE-O2 list or adjusted B file, or a directory to search. "
-        "Default: each float's own directory.",
-        type=PATH,
-    ),
-    value(
-        "--fit",
-        "N",
-        "Use this fit (binflag) of a summary, not the recommended one.",
-        type=click.IntRange(0),
-    ),
-    value("--slope", "X", "SLOPE, instead of a file.", type=Number()),
-    value("--drift", "X", "DRIFT, in % per year.", type=Number()),
-    value("--incline-t", "X", "INCLINE_T, per degree C.", type=Number()),
-    value("--offset", "X", "OFFSET, in mbar.", type=Number()),
-    value("--launch-date", "DATE", "Start of the drift. Default: from the meta file."),
-    switch(
-        "--carry-forward",
-        "Apply each float's last delayed-mode record to its later cycles, in mode A.",
-    ),
-    switch("--allow-implausible", "Accept a gain outside 0.5 to 2, or an OFFSET over 50 mbar."),
-)
-@section(
-    "Inputs",
-    value("--cycles", "LIST", "Only these cycles, such as 1-40,52,90-."),
-    PARAMETER,
-    CORE_DIR,
-    *FILES_FROM,
-)
-@section(
-    "Method",
-    choice("--mode", "D|A", "Delayed mode, or real-time adjusted. Default: D."),
-    choice("--temperature", "ctd|optode", "Whose temperature is TEMP. Default: ctd."),
-    switch("--optode-pressure", "Convert with the Coriolis DAC's optode pressure factor."),
-    value(
-        "--response-time",
-        "auto|SECONDS",
-        "Correct the optode's lag, or say off. Default: off, or as carried on.",
-    ),
-    SUBSTITUTE_SALINITY,
-    value(
-        "--error", "MBAR|N%", "Error of the result. Default: the coefficient file's, else 10 mbar."
-    ),
-    value("--error-growth", "MBAR", "Add this per year after --error-since.", type=Number()),
-    value("--error-since", "DATE", "When the error starts to grow."),
-)
-@section(
-    "Flags",
-    choice("--qc", "1|2|3", "Flag of a level with nothing against it.", default="1"),
-    choice("--bad-salinity", "3|4", "Flag where the salinity is bad.", default="3"),
-    value(
-        "--flag",
-        "CYCLES[:TOP-BOTTOM]=FLAG",
-        "Mark cycles, or a range of dbar in them, as 2, 3 or 4. May be repeated.",
-        multiple=True,
-    ),
-    FLAGS,
-    switch("--reset-flags", "Forget the flags of an earlier delayed-mode adjustment."),
-    switch("--reflag-raw", "Turn raw flags 0, 1 and 2 into 3."),
-)
-@section(
-    "Record",
-    value("--operator", "NAME", "The delayed-mode operator."),
-    value("--affiliation", "TEXT", "The operator's institute."),
-    value("--orcid", "ID", "The operator's ORCID iD."),
-    value("--institution", "CODE", "For the history. Default: the file's DATA_CENTRE."),
-    value("--comment", "TEXT", "Your own words for the calibration comment."),
-    switch("--replace-calibration", "Overwrite an earlier delayed-mode record."),
-)
-@section(
-    "Output",
-    value("-o --output", "DIR", "Write DIR/<wmo>/profiles/.", type=PATH, default="adjusted"),
-    switch("--force", "Redo every file, and replace files that argo-o2 did not write."),
-    switch("--prune", "Remove the files that argo-o2 wrote and would not write now."),
-    switch("--dry-run", "Do everything but write the output."),
-    switch("--report", "Also write DIR/<wmo>/<wmo>_report.html."),
-    switch("--json as_json", "Print one JSON object per input."),
-    switch("--print0", "End each printed path with NUL."),
-    switch("-q --quiet", "Be silent unless something fails."),
-    value("--log-file", "FILE", "Append a dated line for everything that happens.", type=PATH),
-    JOBS,
-)
+@sections(OF_ADJUST)
 @click.pass_context
 def adjust(
     ctx: click.Context,
@@ -193,6 +99,7 @@ def _write_reports(plan: "Plan", request: "Request", narrator: "Narrator") -> No
                     request.jobs,
                     own.flags,
                     own.flags_beside,
+                    plan.messages_of(wmo),
                 )
                 narrator.tell_report(path, None)
             except (ArgoO2Error, OSError) as error:

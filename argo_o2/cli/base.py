@@ -5,7 +5,7 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
@@ -15,6 +15,8 @@ from argo_o2.errors import UsageError, describe
 
 logger = logging.getLogger("argo_o2")
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+Declared = tuple[str, dict[str, Any]]  # an option's names, and click's keywords for it
+Sections = Mapping[str, tuple[Declared, ...]]  # by their headings
 
 
 class Option(click.Option):
@@ -30,30 +32,35 @@ class Option(click.Option):
         return record and (record[0].partition(" / ")[0], re.sub(r"\s*\[x>=\d\]", "", record[1]))
 
 
-def section(title: str, *options: tuple[str, dict[str, Any]]) -> Decorator:
-    """Add options, each given as its names and its settings, under one heading."""
+def sections(table: Sections) -> Decorator:
+    """Add options under their headings."""
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
-        for names, settings in reversed(options):
-            function = click.option(*names.split(), cls=Option, section=title, **settings)(function)
+        for title, options in reversed(list(table.items())):
+            for names, settings in reversed(options):
+                add = click.option(*names.split(), cls=Option, section=title, **settings)
+                function = add(function)
         return function
 
     return decorate
 
 
-def value(
-    names: str, metavar: str | None, text: str, **settings: Any
-) -> tuple[str, dict[str, Any]]:
+def section(title: str, *options: Declared) -> Decorator:
+    """Add options under one heading."""
+    return sections({title: options})
+
+
+def value(names: str, metavar: str | None, text: str, **settings: Any) -> Declared:
     """An option with a value, for `section`."""
     return names, {"metavar": metavar, "help": text, "show_default": True, **settings}
 
 
-def switch(names: str, text: str) -> tuple[str, dict[str, Any]]:
+def switch(names: str, text: str) -> Declared:
     """An option without a value, for `section`."""
     return names, {"is_flag": True, "help": text}
 
 
-def choice(names: str, choices: str, text: str, **settings: Any) -> tuple[str, dict[str, Any]]:
+def choice(names: str, choices: str, text: str, **settings: Any) -> Declared:
     """An option with one of some values, written "a|b" and taken in any case."""
     return value(names, choices, text, type=click.Choice(choices.split("|"), False), **settings)
 
@@ -106,12 +113,16 @@ class Command(click.Command):
             )
         )
 
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {}
+    def help_sections(self, ctx: click.Context) -> dict[str, list[tuple[str, str]]]:
+        """Each option's names and help, by heading."""
+        listed: dict[str, list[tuple[str, str]]] = {}
         for param in self.get_params(ctx):
             if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
-                sections.setdefault(getattr(param, "section", "General"), []).append(record)
-        for title, records in sections.items():
+                listed.setdefault(getattr(param, "section", "General"), []).append(record)
+        return listed
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, records in self.help_sections(ctx).items():
             with formatter.section(title):
                 formatter.write_dl(records)
 

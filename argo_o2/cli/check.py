@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from argo_o2.cli.base import section, switch
-from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, JOBS, PATH, gather_paths
+from argo_o2.cli.options import CORE_DIR, FILES_FROM, JOBS, PATH, gather_paths
 from argo_o2.cli.settings import ConfiguredCommand
 from argo_o2.cli.terminal import emit, emit_json, progress, say
 from argo_o2.text.wording import plural

@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import Command, section, value
-from argo_o2.cli.inputs import JSON
-from argo_o2.cli.terminal import emit, emit_json, print_table, say
+from argo_o2.cli.options import JSON
+from argo_o2.cli.terminal import emit, emit_json, print_table, tell
+from argo_o2.messages import from_json
 
 _EXAMPLES = """\b
 Examples:
@@ -44,8 +45,7 @@ def coefficients(file: Path, fit: int | None, parameter: str, as_json: bool) -> 
         emit_json(source)
     else:
         _show(source)
-    for text in source["warnings"]:
-        say(f"warning: {text}")
+    tell(from_json(source))
 
 
 def _show(source: dict[str, Any]) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import Command, Number, choice, section, value
-from argo_o2.cli.inputs import FILE
-from argo_o2.cli.terminal import emit, say
+from argo_o2.cli.options import FILE
+from argo_o2.cli.terminal import emit, tell
 from argo_o2.errors import UsageError
 
 _EXAMPLES = """\b
@@ -87,5 +87,4 @@ def convert(values: tuple[float, ...], table: Path | None, **given: Any) -> None
     else:
         result, notes = conversion.of_value(values[0])
         emit(seven_digits(result))
-    for note in notes:
-        say(note)
+    tell(notes)

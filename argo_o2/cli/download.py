@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import Decorator, Group, section, switch, value
-from argo_o2.cli.inputs import DIRECTORY, PATH
+from argo_o2.cli.options import DIRECTORY, PATH
 from argo_o2.cli.terminal import emit, emit_json, emit_path, progress, say, telling_warnings
 from argo_o2.system.extras import require_extra
 from argo_o2.text.wording import plural
@@ -62,8 +62,9 @@ def floats(wmos: tuple[str, ...], output: Path, mirror: str | None, **how: Any) 
 def era5(float_dirs: tuple[Path, ...], output: Path, mirror: str | None, **how: Any) -> None:
     """Fetch ERA5 where and when the floats came up.
 
-    It needs your own key for the Climate Data Store, in ~/.cdsapirc or CDSAPI_KEY. There is about
-    one request for each month of a float, and each waits in the store's queue.
+    It needs your own key for the Climate Data Store, in ~/.cdsapirc or CDSAPI_KEY. The floats of a
+    region share one request, which waits in the store's queue for about 1.5 to 3 hours. If you stop
+    the run, the same command takes up the same job.
     """
     require_extra("download")
     from argo_o2.commands.download.era5 import plan_era5
@@ -111,11 +112,12 @@ def _run(
 
     counts: Counter[str] = Counter()
     superseded = []
-    with Web() as web, contextlib.ExitStack() as stack:
+    with Web(lambda text, _: None if quiet else say(text)) as web, contextlib.ExitStack() as stack:
         with warnings.catch_warnings(record=True) if quiet else telling_warnings():
             plan = make_plan(web)
         total = len(plan.results) + len(plan.transfers)
-        advance = stack.enter_context(progress("Downloading", total, not (quiet or dry_run)))
+        has_bar = not (quiet or dry_run or plan.is_queued)
+        advance = stack.enter_context(progress("Downloading", total, has_bar))
         for result in stack.enter_context(contextlib.closing(carry_out(web, plan, dry_run))):
             counts[result["status"]] += 1
             if result["supersedes"]:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import Group, Number, choice, section, switch, value
-from argo_o2.cli.inputs import (
+from argo_o2.cli.options import (
     BESIDE_COEFFICIENTS,
     CORE_DIR,
     DIRECTORY,
@@ -14,6 +14,7 @@ from argo_o2.cli.inputs import (
     FLAGS,
     JOBS,
     JSON,
+    PATH,
     SUBSTITUTE_SALINITY,
 )
 from argo_o2.cli.settings import ConfiguredCommand, keywords, keywords_for
@@ -126,12 +127,20 @@ def woa(ctx: click.Context, /, **options: Any) -> None:
         "--cycle", "N", "The ascent to compare with. Default: the closest.", type=click.IntRange(0)
     ),
     value("--station", "NAME", "The ship's station, or CRUISE/STATION. Default: the closest."),
+    switch("--all-casts", "Use every cast that the float met, each with its own cycle."),
     value("--pres-column", "NAME", "Pressure in dbar. Default: pres or CTDPRS."),
     value("--oxygen-column", "NAME", "Oxygen. Default: doxy or OXYGEN, else CTDOXY."),
     value("--unit", "UNIT", "Of that column. Default: the table's own, else umol/kg."),
 )
 @section(
     "The fit",
+    value(
+        "--on",
+        "FILE|DIR",
+        "Apply these coefficients first, keep their drift, and try the pressure term too.",
+        type=PATH,
+    ),
+    value("--fit", "N", "Use this fit of that summary.", type=click.IntRange(0)),
     choice(
         "--match",
         "auto|pressure|density",
@@ -145,7 +154,7 @@ def woa(ctx: click.Context, /, **options: Any) -> None:
 @_OUTPUT
 @click.pass_context
 def bottles(ctx: click.Context, /, **options: Any) -> None:
-    """Fit one cycle to a ship's bottles or profile.
+    """Fit a float to a ship's bottles or profile.
 
     TABLE is a plain table, a WOCE exchange or CCHDO netCDF file, GLODAP's master file, or a
     Sea-Bird .cnv or .btl. In a tree, each float is fitted to its own station.
@@ -164,7 +173,7 @@ def _fit_one(
     output, own = options["output"], keywords_for(ctx, options, float_dir)
     record = getattr(methods, method)(float_dir, **own)
     if output and methods.names_directory(output):
-        output = summary_path(output, record["wmo"])
+        output = summary_path(output, record["wmo"], options.get("on"))
     tell_fit(record, as_json, output)
 
 

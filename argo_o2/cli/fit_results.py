@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from argo_o2.cli.terminal import emit, emit_json, print_table, say
-from argo_o2.commands.fit.remarks import remarks
+from argo_o2.cli.terminal import emit, emit_json, print_table, say, tell
+from argo_o2.commands.fit.remarks import recommended, remarks
+from argo_o2.messages import Message, from_json
 from argo_o2.text.wording import plural
 
 _DECIMALS = {"slope": 4, "drift": 3, "incline_t": 5, "offset": 2, "do_cor_pres": 4, "carry_over": 2}
@@ -19,9 +20,10 @@ def tell_fit(record: Record, as_json: bool, output: object) -> None:
         _print_fits(record)
         emit("", "* recommended. In brackets: the standard error.")
         _print_segments(record["segments"] or [])
+        if record.get("on"):
+            _print_differences(record["by_depth"])
         emit(*remarks(record))
-    for text in record["warnings"]:
-        say(f"warning: {text}")
+    tell(from_json(record))
     say(f"summary: {output}" if output else "no summary is written without -o FILE")
 
 
@@ -61,6 +63,20 @@ def _print_segments(segments: list[Record]) -> None:
         emit("")
 
 
+def _print_differences(bands: list[Record]) -> None:
+    emit("", "The float less the ship, in umol/kg, before and after this fit:", "")
+    rows = [
+        [
+            f"{one['top']}-{one['bottom'] or ''}",
+            str(one["points"]),
+            *(f"{one[when]:+.1f} ({one[f'{when}_percent']:+.1f}%)" for when in ("before", "after")),
+        ]
+        for one in bands
+    ]
+    print_table(("dbar", "points", "before", "after"), rows, results=True)
+    emit("")
+
+
 def _estimate(one: Record, name: str) -> str:
     if name not in one["standard_errors"]:
         return ""
@@ -70,14 +86,14 @@ def _estimate(one: Record, name: str) -> str:
 
 def tell_fleet(records: list[Record], as_json: bool, output: object) -> None:
     """Each float's recommended fit, or why it was refused."""
-    floats: dict[str, list[str]] = {}
+    floats: dict[Message, list[str]] = {}
     for record in records:
         if record["reason"]:
             say(f"refused: {record['wmo']}: {record['reason']}")
-        for text in record["warnings"]:
-            floats.setdefault(text, []).append(record["wmo"])
-    for text, (first, *others) in floats.items():
-        say(f"warning: {first}{f' and {len(others)} more' if others else ''}: {text}")
+        for message in from_json(record):
+            floats.setdefault(message, []).append(record["wmo"])
+    for message, (first, *others) in floats.items():
+        tell([message], f"{first} and {len(others)} more" if others else first)
     if as_json:
         for record in records:
             emit_json(record)
@@ -101,7 +117,7 @@ def tell_fleet(records: list[Record], as_json: bool, output: object) -> None:
 def _row(record: Record) -> list[str]:
     if record["reason"]:
         return [record["wmo"], "refused", *[""] * 6]
-    best = next(fit for fit in record["fits"] if fit["fit"] == record["recommended_fit"])
+    best = recommended(record)
     return [
         record["wmo"],
         str(best["fit"]),

@@ -11,15 +11,16 @@ from typing import NoReturn
 
 import click
 
-from argo_o2.cli.adjust import adjust
 from argo_o2.cli.base import Group, debugging
 from argo_o2.cli.terminal import say
 from argo_o2.system import process
 from argo_o2.system.version import VERSION
 
+_NAMES = "download screen review fit adjust check report status coefficients convert winkler"
+
 
 class _Commands(UserDict[str, click.Command | None]):
-    """The commands by name. One that is None is imported when it is first asked for."""
+    """The commands by name. Each is imported when it is first asked for."""
 
     def __getitem__(self, name: str) -> click.Command:
         return self.data[name] or getattr(importlib.import_module(f"argo_o2.cli.{name}"), name)
@@ -27,19 +28,7 @@ class _Commands(UserDict[str, click.Command | None]):
 
 @click.group(
     cls=Group,
-    commands=_Commands(
-        download=None,
-        screen=None,
-        review=None,
-        fit=None,
-        adjust=adjust,  # always loaded, as its options are every command's settings
-        check=None,
-        report=None,
-        status=None,
-        coefficients=None,
-        convert=None,
-        winkler=None,
-    ),
+    commands=_Commands(dict.fromkeys(_NAMES.split())),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="\b\nExamples:\n  argo-o2 adjust dac/coriolis/3902131 -c summaries/\n"
     "  argo-o2 check adjusted --core-dir dac",

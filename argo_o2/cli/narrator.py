@@ -1,9 +1,9 @@
 """Tell a run of `adjust` to a person, a pipe and a log."""
 
-import re
 import sys
 import textwrap
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
@@ -12,13 +12,15 @@ from argo_o2.cli.tallies import STATUSES, Tally, tell_tables
 from argo_o2.cli.terminal import emit_json, emit_path, say
 from argo_o2.commands.adjust.result import AdjustResult, stale_text
 from argo_o2.errors import UsageError, describe
+from argo_o2.messages import Message, as_line, kind_of
 from argo_o2.planning.float_plan import FloatPlan
 from argo_o2.planning.plan import Plan
 from argo_o2.settings.request import OFF, Request
 from argo_o2.text.encoding import printable
-from argo_o2.text.wording import plural
+from argo_o2.text.wording import plural, spans
 
 _MOST_NAMED = 5  # floats
+_NAMED = ("stale", "held", "not-ours")  # the codes of files that each get a line of their own
 
 
 class Narrator:
@@ -33,9 +35,11 @@ class Narrator:
         self.wants_bar = not quiet and not (as_json and sys.stdout.isatty())
         self.failed = False
         self._floats: dict[str, Tally] = defaultdict(Tally)
-        self._skips: Counter[tuple[str, str]] = Counter()
+        self._skips: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)  # by code
         self._failures: Counter[tuple[str | None, str]] = Counter()
-        self._warned: set[tuple[str | None, str]] = set()
+        self._urgent: dict[tuple[str | None, str], list[tuple[Message, AdjustResult]]] = {}
+        self._told: set[Message] = set()  # before the first file
+        self._told_of: set[tuple[str | None, tuple[str, str]]] = set()  # by float and kind
         try:
             # Unbuffered appends keep the lines of several processes apart.
             self._log_file = log_file.open("ab", buffering=0) if log_file else None
@@ -46,6 +50,7 @@ class Narrator:
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        self._call_for_person()
         if error:
             self._log(f"error: {describe(error)}" if isinstance(error, Exception) else "stopped")
         if self._log_file:
@@ -85,35 +90,45 @@ class Narrator:
         for one in plan.floats:
             if one.tasks:
                 self._introduce(one)
-        self.warn(plan.warnings)
+        self.warn(plan.all_messages)
 
     def _introduce(self, plan: FloatPlan) -> None:
-        wmo, choice = plan.inputs.wmo, plan.choice
+        wmo = plan.inputs.wmo
         if table := plan.flags.table:
             self._note(f"{wmo}: {plural(len(plan.flags.rows), 'row')} of flags from {table.path}")
         elif plan.inputs.request.mode == "D":
             self._note(f"{wmo}: no flag table", self._at_terminal)
         if plan.inputs.request.mode == "D" and not plan.inputs.request.signature:
             self._note(f"{wmo}: no --operator is given for the record", self._at_terminal)
-        if choice:
-            why = f"{choice.why}, in" if choice.why else "coefficients from"
-            source = "the options" if choice.source.kind == "flags" else choice.source.name
+        if plan.source:
+            why = f"{plan.why}, in" if plan.why else "coefficients from"
+            source = "the options" if plan.source.kind == "flags" else plan.source.name
             self._note(f"{wmo}: {why} {source}", self._at_terminal)
         for entry in plan.entries if self._at_terminal or self._log_file else ():
             scope = "" if str(entry.cycles) == "0-" else f"cycles {entry.cycles}: "
             error = f"; {entry.error.text()}" if entry.error else ""
             for line in textwrap.wrap(scope + entry.equation.coefficient_text() + error, 76):
                 self._note(f"  {line}", self._at_terminal)
+        self.warn(one for entry in plan.entries for one in entry.messages if one.level == "note")
 
-    def warn(self, doubts: list[str]) -> None:
-        """Tell of doubts about the run as a whole."""
-        for text in dict.fromkeys(doubts):
-            self._note(f"warning: {text}")
+    def warn(self, messages: Iterable[Message]) -> None:
+        """Tell what is not about one file, once in the run."""
+        for message in messages:
+            if message not in self._told:
+                self._told.add(message)
+                self._note(as_line(message), message.level != "attention")
+                if message.level == "attention":
+                    say(as_line(message))
 
     def tell(self, result: AdjustResult) -> None:
         """Tell what became of one input."""
         self._floats[result.wmo or "other"].add(result)
-        if result.status == "failed":
+        messages = result.messages
+        if any(wmo != result.wmo for wmo, _ in self._urgent):
+            self._call_for_person()
+        if result.status == "failed" and messages[:1] and messages[0].code == "held":
+            self.failed = True
+        elif result.status == "failed":
             # A bad table fails every file of its float, which a person needs to read only once.
             kind = (result.wmo, str(result.reason))
             self._fail(
@@ -121,23 +136,42 @@ class Narrator:
             )
             self._failures[kind] += 1
         elif result.status == "skipped":
-            self._skips[str(result.reason), result.wmo or ""] += 1
+            why, messages = messages[0], messages[1:]
+            self._skips[why.code][why.text, result.wmo or ""] += 1
             self._log(f"skipped: {result.input}: {result.reason}")
         else:
             self._log(f"{result.status}{' (dry run)' if result.dry_run else ''}: {result.output}")
         if stale := stale_text(result):
             self._log(stale)
-            # Quiet or not, a person must hear of what the tree still holds.
-            if not (self._quiet and result.pruned and not result.dry_run):
+            # A quiet run sums up by float what is removed or held, and names the rest.
+            is_held = any(one.code == "held" for one in messages)
+            if self._quiet and (is_held or (result.pruned and not result.dry_run)):
+                stale = None
+            else:
                 say(stale)
-        for text in result.warnings:
-            kind = (result.wmo, text.partition(", profile")[0])
-            self._note(f"warning: {result.input.name}: {text}", kind not in self._warned)
-            self._warned.add(kind)
+        for message in (one for one in messages if one not in self._told):
+            key, is_urgent = (result.wmo, kind_of(message)), message.level == "attention"
+            if is_urgent and stale and message.code in _NAMED and not result.pruned:
+                continue
+            self._note(as_line(message, result.input.name), not (is_urgent or key in self._told_of))
+            self._told_of.add(key)
+            if is_urgent:
+                self._urgent.setdefault((result.wmo, message.code), []).append((message, result))
         if self._json:
             emit_json(result.to_dict())
         elif self._path_end and result.status == "written" and result.output:
             emit_path(result.output, self._path_end)
+
+    def _call_for_person(self) -> None:
+        """One line for each code of the float that has just been done, even in a quiet run."""
+        for (wmo, _), events in self._urgent.items():
+            message, first = events[0]
+            cycles = spans(sorted({result.cycle or 0 for _, result in events}))
+            files = (first.stale or first.output or first.input).name
+            if events[1:]:
+                files += f" and {len(events) - 1} more of {wmo} (cycles {cycles})"
+            say(as_line(message, files + (", in a real run" if first.dry_run else "")))
+        self._urgent.clear()
 
     def tell_report(self, path: Path, error: Exception | None) -> None:
         """Tell of one float's report."""
@@ -159,12 +193,9 @@ class Narrator:
                 )
 
     def _tell_skips(self) -> None:
-        """One line for each kind of reason, in the words that its first float has."""
-        alike: dict[str, list[tuple[str, str]]] = defaultdict(list)
-        for reason, wmo in self._skips:
-            alike[re.sub(r"\S*[\d/]\S*", "", reason)].append((reason, wmo))
-        for skips in alike.values():
-            (reason, first), count = skips[0], sum(self._skips[skip] for skip in skips)
+        """One line for each code of a reason, in the words that its first float has."""
+        for skips in self._skips.values():
+            (reason, first), count = next(iter(skips)), skips.total()
             others = list(dict.fromkeys(wmo for _, wmo in skips if wmo != first))
             if others and any(other != reason for other, _ in skips):
                 named = ", ".join(others[:_MOST_NAMED]) + (", ..." if others[_MOST_NAMED:] else "")
@@ -174,11 +205,15 @@ class Narrator:
 
     def end(self, request: Request) -> None:
         """Sum the run up."""
+        self._call_for_person()
         if self._at_terminal and self._floats:
             for (wmo, _), count in self._failures.items():
                 if count > 1:
                     say(f"failed: {plural(count - 1, 'more file')} of {wmo}, for the same reason")
             tell_tables(self._floats)
+        for wmo, tally in sorted(self._floats.items()):
+            if tally.replaced:
+                self._note(f"{wmo}: {tally.changes_text()}")
         self._tell_salinity(request)
         self._tell_skips()
         total = sum((tally.files for tally in self._floats.values()), Counter[str]())

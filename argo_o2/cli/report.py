@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import section, switch, value
-from argo_o2.cli.inputs import (
+from argo_o2.cli.options import (
     CORE_DIR,
     DIRECTORY,
     FLAGS,

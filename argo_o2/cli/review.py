@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import section, switch, value
-from argo_o2.cli.inputs import (
+from argo_o2.cli.options import (
     CORE_DIR,
     DIRECTORY,
     FLAGS,
@@ -23,6 +23,7 @@ from argo_o2.cli.inputs import (
 from argo_o2.cli.settings import ConfiguredCommand, with_adjusts_settings
 from argo_o2.cli.terminal import emit, emit_path, say, telling_warnings
 from argo_o2.errors import UsageError
+from argo_o2.messages import as_line
 from argo_o2.system.extras import require_extra
 
 _EXAMPLES = """\b
@@ -92,7 +93,7 @@ def _serve(float_dir: Path, port: int, keywords: dict[str, Any]) -> None:
         emit(server.url)
         tunnel = f"{server.server_port}:127.0.0.1:{server.server_port}"
         say(
-            *(f"warning: {note}" for note in found.notes),
+            *map(as_line, found.notes),
             f"Open that address in a browser. Save writes {found.table_path}. Ctrl-C stops.",
             f"From another machine, first run: ssh -L {tunnel} {os.uname().nodename}",
         )

@@ -7,9 +7,10 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import section, switch, value
-from argo_o2.cli.inputs import FILES_FROM, JOBS, PARAMETER, PATH, gather_paths
+from argo_o2.cli.options import FILES_FROM, JOBS, PARAMETER, PATH, gather_paths
 from argo_o2.cli.settings import ConfiguredCommand
 from argo_o2.cli.terminal import emit, emit_json, progress, say
+from argo_o2.messages import as_line, from_json
 from argo_o2.text.wording import plural
 
 _EXAMPLES = """\b
@@ -64,7 +65,7 @@ def screen(
     rows, and what it has rejected with flag 1 is not proposed again.
     """
     from argo_o2.argo.locating import find_b_files
-    from argo_o2.commands.screen.run import screen_files
+    from argo_o2.commands.screen import screen_files
     from argo_o2.flagging.writing import table_text
 
     files = find_b_files(gather_paths(paths, files_from, null))
@@ -78,7 +79,7 @@ def screen(
     for result in floats:
         say(
             *(f"failed: {text}" for text in result["errors"]),
-            *(f"warning: {text}" for text in result["warnings"]),
+            *map(as_line, from_json(result)),
             *_summary(result),
         )
     ctx.exit(1 if any(result["errors"] for result in floats) else 0)

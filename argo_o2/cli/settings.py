@@ -1,10 +1,13 @@
 """Settings from a flag, else an ARGO_O2_* variable, else a TOML file with sections by float."""
 
 import difflib
+import itertools
 import os
 import re
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 import click
@@ -12,7 +15,7 @@ from click.core import ParameterSource
 
 from argo_o2.argo.names import PLATFORM_PATTERN
 from argo_o2.cli.base import Command
-from argo_o2.cli.inputs import WordOrFile
+from argo_o2.cli.options import OF_ADJUST, WordOrFile
 from argo_o2.settings.precedence import BESIDE, OF_THE_RUN, OF_THE_TERMINAL, Places
 
 SETTINGS_FILE = "argo_o2.settings_file"  # where a context remembers the file that it read
@@ -20,7 +23,7 @@ _TOP, _SECTIONS = "argo_o2.top", "argo_o2.sections"  # and its settings, also by
 _FILE_NAME = "argo-o2.toml"
 _PREFIX = "ARGO_O2_"
 # What names one run's inputs is never a standing setting.
-_PER_RUN = ("config", "debug", "files-from", "null")
+_PER_RUN = ("files-from", "null")
 _NOT_BY_FLOAT = (*OF_THE_RUN, *OF_THE_TERMINAL)
 _NEARER = (ParameterSource.ENVIRONMENT, ParameterSource.COMMANDLINE)  # than the file, in this order
 Values = dict[str, Any]
@@ -30,20 +33,30 @@ def _key(option: click.Parameter) -> str:
     return max(option.opts, key=len).lstrip("-")
 
 
+def _variable(key: str) -> str:
+    return _PREFIX + key.upper().replace("-", "_")
+
+
+def _settings() -> Iterator[tuple[str, click.Option]]:
+    for names, keywords in itertools.chain(*OF_ADJUST.values()):
+        option = click.Option(names.split(), **keywords)
+        option.envvar = _variable(key := _key(option))
+        if key not in _PER_RUN:
+            yield key, option
+
+
+SETTINGS: Mapping[str, click.Option] = MappingProxyType(dict(_settings()))
+
+
 class ConfiguredCommand(Command):
     """A command with settings. They are adjust's options, some of which others share."""
 
-    known: dict[str, click.Option] = {}  # noqa: RUF012 - one table for all commands
-
-    def __init__(self, *args: Any, shared: tuple[str, ...] | None = None, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, shared: Iterable[str] = SETTINGS, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         options = {_key(p): p for p in self.params if isinstance(p, click.Option)}
-        keys = [key for key in options if key not in _PER_RUN] if shared is None else shared
-        self._settable = {key: options[key] for key in keys}
-        if shared is None:
-            self.known.update(self._settable)
+        self._settable = {key: options[key] for key in shared}
         for key, option in self._settable.items():
-            option.envvar = _PREFIX + key.upper().replace("-", "_")
+            option.envvar = _variable(key)
             if option.is_flag:
                 option.secondary_opts = [f"--no-{key}"]
         config = click.Option(
@@ -97,10 +110,10 @@ class ConfiguredCommand(Command):
             raise click.UsageError(f"{where}: {wmo!r} is no WMO number")
         settings = self._typed(table, path, where)
         for key, value in settings.items():
-            if self.known[key].name in _NOT_BY_FLOAT:
+            if SETTINGS[key].name in _NOT_BY_FLOAT:
                 raise click.UsageError(f"{where}: {key} cannot differ by float; set it at the top")
             try:
-                settings[key] = self.known[key].type_cast_value(ctx, value)
+                settings[key] = SETTINGS[key].type_cast_value(ctx, value)
             except click.BadParameter as error:
                 raise click.UsageError(f"{where}: {key}: {error.message}") from None
         return settings
@@ -113,13 +126,13 @@ class ConfiguredCommand(Command):
                 raise click.UsageError(
                     f"{where}: settings stand at the top or under [float.<wmo>], not [{written}]"
                 )
-            if key not in self.known:
-                close = difflib.get_close_matches(key, self.known, n=1)
+            if key not in SETTINGS:
+                close = difflib.get_close_matches(key, SETTINGS, n=1)
                 hint = f"did you mean {close[0]}?" if close else "see argo-o2 adjust --help"
                 raise click.UsageError(f"{where}: unknown setting {written!r}; {hint}")
             if key in settings:
                 raise click.UsageError(f"{where}: {key} is set twice")
-            settings[key] = _as_typed(self.known[key], value, path, where)
+            settings[key] = _as_typed(SETTINGS[key], value, path, where)
         return settings
 
 
@@ -177,7 +190,7 @@ def with_adjusts_settings(ctx: click.Context, values: Values) -> Places:
     own = places(ctx, values)
     others = {
         key: option
-        for key, option in ConfiguredCommand.known.items()
+        for key, option in SETTINGS.items()
         if option.name not in (*values, *_NOT_BY_FLOAT)
     }
 

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import Number, section, switch, value
-from argo_o2.cli.inputs import CORE_DIR, FILES_FROM, FLAGS, JOBS, PARAMETER, PATH, gather_paths
+from argo_o2.cli.options import CORE_DIR, FILES_FROM, FLAGS, JOBS, PARAMETER, PATH, gather_paths
 from argo_o2.cli.settings import ConfiguredCommand, with_adjusts_settings
 from argo_o2.cli.terminal import emit_json, print_table, say
 from argo_o2.text.wording import plural
@@ -62,8 +62,8 @@ def status(
 ) -> None:
     """Show each float's state and what is due.
 
-    Due are files that are not adjusted, stale or refused by the nightly run, flag rows that delayed
-    mode lacks, profiles over a year old that are not in delayed mode, and a drift that is applied
+    Due are files that are not adjusted, stale or refused by the nightly run, delayed mode that
+    is outdated, profiles over a year old that are not in delayed mode, and a drift that is applied
     more than a year beyond its fit. The most urgent floats come first.
     """
     from argo_o2.commands.status.floats import status as survey
@@ -81,6 +81,8 @@ def status(
     for result in results:
         for damaged in result["damaged"]:
             say(f"damaged: {damaged['file']}: {damaged['reason']}")
+        for one in result["outdated"]:
+            say(f"outdated: {one['file']}: {one['reason']}")
         for stale in result["stale"]:
             say(f"stale: {stale['file']}: {stale['reason']}")
         for text, count in Counter(one["reason"] for one in result["refused"]).most_common(3):

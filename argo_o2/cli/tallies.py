@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from argo_o2.adjustment.causes import Cause, label
+from argo_o2.adjustment.flags import Cause, label
 from argo_o2.cli.terminal import print_table, say
 from argo_o2.commands.adjust.result import AdjustResult
+from argo_o2.text.wording import plural
 
+_WAYS = ("milder", "worse")
 STATUSES = ("written", "unchanged", "skipped", "failed")
 
 
@@ -25,9 +27,12 @@ class Tally:
     gains: list[float] = field(default_factory=list)
     changes: list[float] = field(default_factory=list)
     corrections: list[dict[str, Any]] = field(default_factory=list)
+    replaced: list[dict[str, Any]] = field(default_factory=list)
 
     def add(self, result: AdjustResult) -> None:
         self.files[result.status] += 1
+        if result.changes:
+            self.replaced.append(result.changes)
         if result.stale:
             self.files["removed" if result.pruned else "stale"] += 1
         self.flags.update(result.counts["flags"] if result.counts else {})
@@ -39,6 +44,23 @@ class Tally:
             self.changes.append(result.median_change)
         if result.response_time and result.response_time["profiles"]:
             self.corrections.append(result.response_time)
+
+    def changes_text(self) -> str:
+        """How its files differ from those that they replace."""
+
+        def largest_step(name: str, places: int) -> str:
+            pairs = [(one[f"{name}_before"], one[f"{name}_after"]) for one in self.replaced]
+            pair = max(pairs, key=lambda p: -1 if None in p else abs(p[1] - p[0]))
+            return " to ".join("none" if size is None else f"{size:.{places}f}" for size in pair)
+
+        milder, worse = (sum(one[f"{way}_flags"] for one in self.replaced) for way in _WAYS)
+        largest = max(one["largest_change"] for one in self.replaced)
+        return (
+            f"in {plural(len(self.replaced), 'replaced file')}, the gain goes from "
+            f"{largest_step('gain', 4)} and the error from {largest_step('error', 2)} umol/kg "
+            f"where they change most, values move by up to {largest:.2f} umol/kg, and the flag is "
+            f"milder at {plural(milder, 'level')} and worse at {worse}"
+        )
 
     def cells(self) -> list[str]:
         return [

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal
 
+from argo_o2.messages import Message, MessageWarning, as_line
 from argo_o2.text.encoding import printable
 
 
@@ -17,14 +18,19 @@ def say(*lines: str) -> None:
     print("\n".join(map(printable, lines)), file=sys.stderr, flush=True)
 
 
+def tell(messages: Iterable[Message], subject: object = None) -> None:
+    """Show messages, each with its level and code."""
+    for message in dict.fromkeys(messages):
+        say(as_line(message, subject))
+
+
 @contextlib.contextmanager
 def telling_warnings() -> Iterator[None]:
     """Tell a person what the library would warn a program of."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         yield
-    for text in dict.fromkeys(str(w.message) for w in caught if w.category is UserWarning):
-        say(f"warning: {text}")
+    tell(one.message.message for one in caught if isinstance(one.message, MessageWarning))
 
 
 def _write(data: bytes) -> None:

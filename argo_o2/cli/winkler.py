@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 from argo_o2.cli.base import Group, choice, section, value
-from argo_o2.cli.inputs import FILE, JSON
-from argo_o2.cli.terminal import emit, emit_json, say
+from argo_o2.cli.options import FILE, JSON
+from argo_o2.cli.terminal import emit, emit_json, tell
+from argo_o2.messages import Message
 
 _GLASS = choice("--glass", "borosilicate|soft", "The glassware.", default="borosilicate")
 _WEIGHTS = choice("--weights", "steel|brass", "The balance's weights.", default="steel")
@@ -100,7 +101,9 @@ def samples(file: Path, duplicates_by: str | None, glass: str, as_json: bool, **
     _print(*titrations(file, given, duplicates_by, glass, stream), as_json)
 
 
-def _print(records: list[dict[str, Any]], notes: list[str], as_json: bool, **units: str) -> None:
+def _print(
+    records: list[dict[str, Any]], notes: list[Message], as_json: bool, **units: str
+) -> None:
     from argo_o2.text.numbers import seven_digits
 
     for record in records:
@@ -108,5 +111,4 @@ def _print(records: list[dict[str, Any]], notes: list[str], as_json: bool, **uni
             emit_json(record)
         else:
             emit(*(f"{seven_digits(value)} {units[key]}" for key, value in record.items()))
-    for note in notes:
-        say(note)
+    tell(notes)

@@ -9,7 +9,7 @@ import itertools
 import math
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import lru_cache
 
@@ -18,7 +18,7 @@ import numpy as np
 from argo_o2.adjustment.equation import COEFFICIENT_FIELDS, Equation
 
 GAIN_NAMES = ("G", "GAIN", "C", "G_INIT")
-OPERATORS: dict[type[ast.AST], Callable[[float, float], float]] = {
+_OPERATORS: dict[type[ast.AST], Callable[[float, float], float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
@@ -54,7 +54,7 @@ def recognise(text: str, used: frozenset[str]) -> Equation:
     `used` names the fields of Equation that are not zero. Raises UnknownEquation.
     """
     clauses = _clauses(text)
-    names = {n.id for tree in clauses.values() for n in ast.walk(tree) if isinstance(n, ast.Name)}
+    names = _names(clauses)
     stated = {field for name, field in COEFFICIENT_FIELDS.items() if name in names} | {"slope"}
     stated |= {"drift"} if "G_DRIFT" in names else set()
     if absent := sorted(used - stated):
@@ -76,13 +76,32 @@ def recognise(text: str, used: frozenset[str]) -> Equation:
     raise _unknown(text)
 
 
+def differs_from_first_form(text: str, used: Collection[str]) -> bool:
+    """Whether a text is arithmetic on known names, and gives other numbers than the first form.
+
+    A term that it does not name, or that is not `used`, is left out of both.
+    """
+    try:
+        clauses = _clauses(text.replace("365.25", "365"))
+    except UnknownEquation:
+        return False
+    named = {field for name, field in COEFFICIENT_FIELDS.items() if name in _names(clauses)}
+    zeros = set(COEFFICIENT_FIELDS.values()) - named.intersection(used) - {"slope"}
+    probe = replace(_PROBE, **dict.fromkeys(zeros, 0.0))  # type: ignore[arg-type]
+    return _agrees(clauses, probe, *_POINTS[0]) is False
+
+
+def _names(clauses: dict[str, ast.expr]) -> set[str]:
+    return {n.id for tree in clauses.values() for n in ast.walk(tree) if isinstance(n, ast.Name)}
+
+
 def _unknown(text: str) -> UnknownEquation:
     return UnknownEquation(f"the equation is not a known form: {text[:300]!r}")
 
 
 def _clauses(text: str) -> dict[str, ast.expr]:
     """Each name's definition. Nothing in it is ever run."""
-    plain = re.sub(r"\s+(WITH|WHERE|AND)\s+", ";", text.upper())
+    plain = re.sub(r" (WITH|WHERE|AND) ", ";", " ".join(text.upper().split()))
     plain = re.sub(r"(?<=[\w)])\s+(?=[A-Z_0-9]+\s*=)", ";", plain)
     for pattern, synonym in _SYNONYMS:
         plain = re.sub(pattern, synonym, plain)
@@ -112,7 +131,8 @@ def _agrees(
     juld: float,
     temp: float,
     pres: float,
-) -> bool:
+) -> bool | None:
+    """None if the clauses cannot be worked out."""
     given = {name: getattr(probe, field) for name, field in COEFFICIENT_FIELDS.items()}
     given |= dict.fromkeys(GAIN_NAMES, probe.slope) | {"G_DRIFT": probe.slope * probe.drift / 100}
     given |= {"DOXY": doxy, "PPOX": doxy / per_mbar, "TEMP": temp, "TEMP_DOXY": temp, "PRES": pres}
@@ -134,7 +154,7 @@ def _agrees(
             case ast.UnaryOp(op=ast.USub(), operand=operand):
                 return -work_out(operand, defining)
             case ast.BinOp(left=left, op=op, right=right):
-                return OPERATORS[type(op)](work_out(left, defining), work_out(right, defining))
+                return _OPERATORS[type(op)](work_out(left, defining), work_out(right, defining))
             case ast.Call(func=ast.Name(id="F"), args=[argument], keywords=[]):
                 inner = work_out(argument, defining)
                 return inner / per_mbar if defining.startswith("PPOX") else inner * per_mbar
@@ -146,7 +166,7 @@ def _agrees(
         else:
             written = value_of("PPOX_ADJUSTED") * per_mbar
     except (KeyError, ArithmeticError, ValueError, RecursionError):
-        return False
+        return None
     water = np.array(temp), np.array(pres)
     scale = per_mbar * probe.pressure_response(*water)
     ours = probe.apply(np.array(doxy) / scale, juld, *water) * scale

@@ -1,11 +1,12 @@
 """The calibration records of Argo files, in each data centre's way of writing them."""
 
+import functools
 import itertools
 import re
 from dataclasses import replace
 
 from argo_o2.adjustment import substitute
-from argo_o2.adjustment.equation import BEST_SALINITY, WITHOUT_LAG
+from argo_o2.adjustment.equation import WITHOUT_LAG
 from argo_o2.adjustment.lag import WINDOW, Lag, parse_lag
 from argo_o2.argo.bfile import BFile
 from argo_o2.coefficients.terms import Written, build_equation
@@ -14,6 +15,7 @@ from argo_o2.text.numbers import is_number, parse_number
 
 _LAG_CLAUSE = re.compile(rf"={re.escape(WITHOUT_LAG)}; ?P=")
 _LAG_TERMS = re.compile(rf", TAU=(?P<tau>[^,]+), DT={WINDOW:g}(?:, ASCENT_RATE=(?P<rate>0\.\d+))?$")
+_BEST_SALINITY = re.compile(r"; S=best PSAL, or SUBSTITUTE\(PRES\) where [^;=]*$")
 _DEVIATION = re.compile(r"\b\w+\s+standard\s+deviation\s*=\s*[^\s,;]+", re.IGNORECASE)
 _PRESSURE_COEFFICIENT = re.compile(r"\bcoef_press?\b", re.IGNORECASE)
 _REPLACES_COEF3 = "DOXY/(1+(PCOEF2*TEMP+COEF3)*PRES/1000)*(1+(PCOEF2*TEMP+DO_COR_PRES)*PRES/1000)"
@@ -45,11 +47,12 @@ def _defines_doxy1(equation: str) -> bool:
     return bool(re.search(r"\bDOXY1\s*=", equation))
 
 
+@functools.lru_cache(64)  # a float's files mostly share one record
 def read_record(equation_text: str, coefficient_text: str) -> Written:
     """The equation of one record. Raises ValueError."""
     equation, coefficients = tidy(equation_text).strip(), _DEVIATION.sub("", tidy(coefficient_text))
     if term := substitute.TERM.search(coefficients):
-        return _with_substitute(equation, coefficients[: term.start()], term[1])
+        return _with_substitute(equation, coefficients[: term.start()], term)
     if _LAG_CLAUSE.search(equation):
         return _with_lag(equation, coefficients)
     if plain := _GAIN_AND_PROSE.fullmatch(equation):
@@ -69,11 +72,11 @@ def read_record(equation_text: str, coefficient_text: str) -> Written:
     return build_equation(terms, equation)
 
 
-def _with_substitute(equation: str, coefficients: str, points: str) -> Written:
-    plain, ways = re.subn(r",(S|PSAL)\)", ")", equation.removesuffix(f"; {BEST_SALINITY}"))
+def _with_substitute(equation: str, coefficients: str, term: re.Match[str]) -> Written:
+    plain, ways = re.subn(r",(S|PSAL)\)", ")", _BEST_SALINITY.sub("", equation))
     if ways != 2:
         raise ValueError("the equation does not say how SUBSTITUTE is used")
-    written, stated = read_record(plain, coefficients), substitute.Substitute.parse(points)
+    written, stated = read_record(plain, coefficients), substitute.Substitute.parse(term)
     return replace(written, equation=replace(written.equation, substitute=stated))
 
 

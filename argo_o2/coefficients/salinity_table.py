@@ -2,16 +2,19 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from argo_o2.adjustment.selection import CycleRange, parse_cycles
-from argo_o2.adjustment.substitute import Substitute
+from argo_o2.adjustment.substitute import FROM_TABLE, Substitute
 from argo_o2.argo.names import ProfileId, floats_named, parse_wmo
 from argo_o2.errors import TextError, UsageError
 from argo_o2.text import columns
-from argo_o2.text.header import Columns, column_key
+from argo_o2.text.comments import comments_of, first_float, headed_float, quotes, with_few_quotes
+from argo_o2.text.header import Columns
+from argo_o2.text.labels import adopt_owners, ignored, unused_columns
 from argo_o2.text.numbers import parse_whole
 from argo_o2.text.table import Row, Table, open_table
 
@@ -23,8 +26,6 @@ _COLUMNS: Columns = {
     "first_cycle": ("first_cycle",),
     "last_cycle": ("last_cycle",),
 }
-_REMARKS = ("comment", "note", "remark", "source", "reason")
-_HARMLESS = {*map(column_key, columns.TEMP), *_REMARKS, *(f"{name}s" for name in _REMARKS)}
 _LIMITS = {"pres": (-5.0, 12000.0), "psal": (2.0, 41.0)}  # Argo's range test
 _LARGEST_STEP = 15.0  # of salinity between two rows, which is more than a river plume makes
 _Profile = tuple[str | None, tuple[CycleRange, ...]]  # its float, and the cycles that it is for
@@ -38,14 +39,21 @@ class SalinityTable:
             with open_table(path, _COLUMNS) as table:
                 for column in _LIMITS:
                     table.require(column, _COLUMNS[column])
-                rows, self.warnings = table.data()
+                rows, self.messages = table.data()
         except (UsageError, OSError) as error:
             raise TextError(str(error)) from None
-        _require_known_columns(table, rows)
         if not rows:
             raise TextError(f"{path} has a header but no rows")
         self._name = table.name
-        named = _named_float(table, path)
+        comments, own = comments_of(table), floats_named(path.name)
+        self.messages += adopt_owners(table, rows, own) + ignored(unused_columns(table, rows))
+        named = None
+        if "wmo" not in table.index:
+            if len(own) > 1:
+                raise TextError(f"{path} is named for several floats; add a wmo column")
+            named = headed_float(table.name, comments, own) or min(
+                own, default=first_float(comments)
+            )
         points: dict[_Profile, dict[float, float]] = defaultdict(dict)
         for row in rows:
             pres, psal = (_number(table, row, column) for column in _LIMITS)
@@ -59,7 +67,16 @@ class SalinityTable:
         self._by_float: dict[str | None, list[tuple[tuple[CycleRange, ...], Substitute]]] = {}
         for (wmo, cycles), its in points.items():
             substitute = Substitute.of(*np.transpose(sorted(its.items())))
-            self._by_float.setdefault(wmo, []).append((cycles, substitute))
+            self._by_float.setdefault(wmo, []).append(
+                (cycles, replace(substitute, origin=FROM_TABLE))
+            )
+        self.messages += with_few_quotes(quotes(comments, set(map(str, self._by_float)), "DOXY"))
+
+    def last_cycle(self, wmo: str) -> float:
+        """The last of a float's cycles that it has a salinity for, or -1."""
+        profiles = [*self._by_float.get(wmo, []), *self._by_float.get(None, [])]
+        ends = (one.last for cycles, _ in profiles for one in cycles)
+        return max((math.inf if end is None else end for end in ends), default=-1)
 
     def substitute_for(self, profile: ProfileId) -> Substitute | None:
         """The salinity of one profile, if the table has any. Raises TextError if it has two."""
@@ -86,26 +103,6 @@ def _misfit(earlier: dict[float, float], pres: float, psal: float) -> str | None
     if abs(psal - earlier[last]) > _LARGEST_STEP:
         return f"the salinity goes from {earlier[last]:g} to {psal:g}, likely a typing mistake"
     return None
-
-
-def _require_known_columns(table: Table, rows: list[Row]) -> None:
-    """Any other column may part the rows into profiles, which would then be merged."""
-    for at, name in enumerate(table.names):
-        filled = any("".join(row.cells[at : at + 1]).strip() for row in rows)
-        if filled and at not in table.index.values() and column_key(name) not in _HARMLESS:
-            raise TextError(
-                f"{table.name}: the column {name or at + 1!r} would be ignored; remove it, or name "
-                f"it one of {', '.join(_COLUMNS)} or comment"
-            )
-
-
-def _named_float(table: Table, path: Path) -> str | None:
-    """The float that the name, a title or a comment gives a table without a column for that."""
-    texts = [path.name, table.preamble, *(row.text for row in table.comments)]
-    named = set() if "wmo" in table.index else floats_named(" ".join(texts))
-    if len(named) > 1:
-        raise TextError(f"{table.name} names floats {', '.join(sorted(named))}; add a wmo column")
-    return min(named, default=None)
 
 
 def _float(table: Table, row: Row) -> str | None:

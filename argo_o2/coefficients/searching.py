@@ -10,9 +10,11 @@ from typing import NamedTuple
 from argo_o2.argo.locating import Locator, PathLike, float_directories
 from argo_o2.argo.names import floats_named
 from argo_o2.coefficients import adjusted_file
+from argo_o2.coefficients.own_fits import replaced_among, tied_name
 from argo_o2.coefficients.reading import read_source
 from argo_o2.coefficients.source import Source
 from argo_o2.errors import CoefficientError
+from argo_o2.messages import warning
 from argo_o2.text.wording import listing
 
 _PATTERNS = "{0}*_summary.txt, {0}*coefficients* or {0}_FloatQCList.txt"
@@ -46,10 +48,6 @@ def coefficient_files(directory: Path) -> dict[str, list[Path]]:
 
 class NoCoefficients(CoefficientError):
     """Nothing was found for a float. In a tree that is a reason to skip it."""
-
-
-class PassedOver(NoCoefficients):
-    """All that was found for a float is a file under another name than the usual ones."""
 
 
 class Sources:
@@ -89,17 +87,24 @@ class Sources:
         listings = [self._listings[place] for place in places]
         found = [path for one in listings for path in one.usual.get(wmo, [])]
         if len(found) > 1:
+            replaced = replaced_among(found)
+            found = [path for path in found if path not in replaced]
+        if len(found) > 1:
             names = ", ".join(map(str, found))
-            raise CoefficientError(f"several coefficient files: {names}; choose one with -c")
+            remedy = "choose one with -c"
+            if any(path.name == tied_name(wmo) for path in found):
+                remedy = "if the fit has changed since it was tied, run fit bottles --on again"
+            raise CoefficientError(f"several coefficient files: {names}; {remedy}")
         others = [path for one in listings for key in (wmo, "") for path in one.others.get(key, [])]
         meant = [str(path) for path in others if self._is_meant(path, parameter, wmo, bool(found))]
         note = f"passed over for its name: {listing(meant)}; rename it, or give it to -c"
         if not found:
             where, patterns = given or places[-1], _PATTERNS.format(wmo)
             cause = f"no coefficients for float {wmo}: {where} has no {patterns}"
-            raise PassedOver(f"{cause}; {note}") if meant else NoCoefficients(cause)
+            raise NoCoefficients(f"{cause}; {note}" if meant else cause)
         source = read_source(found[0], parameter)
-        return replace(source, warnings=(*source.warnings, note)) if meant else source
+        passed = [warning("file-passed-over", note)] if meant else []
+        return replace(source, messages=(*source.messages, *passed))
 
     def _is_meant(self, path: Path, parameter: str, wmo: str, has_own: bool) -> bool:
         """Whether a file under another name has coefficients that a person would expect used."""

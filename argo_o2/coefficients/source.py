@@ -10,6 +10,7 @@ from argo_o2.adjustment.flags import GOOD
 from argo_o2.adjustment.selection import CycleRange
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.errors import CoefficientError
+from argo_o2.messages import Message, as_json, warning
 from argo_o2.text.juld import juld_stamp
 from argo_o2.text.numbers import parse_number
 
@@ -31,7 +32,7 @@ class Entry:
     # The drift starts at "launch", at the date of the range's first "cycle", or at a "date".
     drift_from: str = "launch"
     flag: int = GOOD  # the best that it allows a level
-    warnings: tuple[str, ...] = ()  # for each file that it is applied to
+    messages: tuple[Message, ...] = ()  # for each file that it is applied to
 
     def to_dict(self) -> dict[str, Any]:
         """The entry as JSON gives it."""
@@ -60,8 +61,8 @@ class Source:
     recommended: int | None = None
     grounds: str = ""  # for the recommendation, in the file's words
     last_profile_juld: float | None = None
-    warnings: tuple[str, ...] = ()
-    error_warnings: tuple[str, ...] = ()  # which do not matter if the operator gives the error
+    messages: tuple[Message, ...] = ()
+    error_messages: tuple[Message, ...] = ()  # which do not matter if the operator gives the error
 
     @cached_property
     def _by_float(self) -> dict[str | None, list[Entry]]:
@@ -101,10 +102,9 @@ class Source:
         """All that was understood, as JSON gives it. A choice that is still open is no error."""
         open_choice = fit is None and self.recommended is None and self.kind == "summary"
         chosen, why = ((), "") if open_choice and len(self.entries) > 1 else self.choose(fit)
-        warnings = [*self.warnings, *self.error_warnings]
-        warnings += [
-            text for e in chosen if (text := implausible(e.equation.slope, e.equation.offset))
-        ]
+        causes = (implausible(e.equation.slope, e.equation.offset) for e in chosen)
+        messages = [*self.messages, *self.error_messages]
+        messages += [warning("implausible", cause) for cause in causes if cause]
         picked = set(map(id, chosen))
         return {
             "file": self.name,
@@ -114,7 +114,7 @@ class Source:
             "reason": why,
             "last_profile_date": self.last_profile_juld and juld_stamp(self.last_profile_juld),
             "entries": [e.to_dict() | {"chosen": id(e) in picked} for e in self.entries],
-            "warnings": warnings,
+            **as_json(messages),
         }
 
 

@@ -1,22 +1,84 @@
 """Pick the fields out of a summary's lines, by their content and wherever they stand."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from argo_o2.coefficients import summary_patterns as patterns
 from argo_o2.coefficients.terms import LAUNCH, MEANINGS
-from argo_o2.text.header import is_statistic, resembles, split_line
+from argo_o2.text.comments import NOTE, Comment, read_comments, wmo_numbers
+from argo_o2.text.dates import DATE_PATTERN
+from argo_o2.text.header import is_comment, is_statistic, resembles, split_line
 from argo_o2.text.numbers import is_number, parse_number
-from argo_o2.text.titles import NOTE
 
 FIT, AICC, COMMENT, EQUATION = "BINFLAG", "AICC", "COMMENT", "EQUATION"
-WMO, LAST_PROFILE, RECOMMENDED, DOUBT = "WMO", "PROFILELASTDATE", "RECOMMENDED", "DOUBT"
-GROUNDS = "GROUNDS"
+WMO, LAST_PROFILE, RECOMMENDED, GROUNDS = "WMO", "PROFILELASTDATE", "RECOMMENDED", "GROUNDS"
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    return re.compile(text, re.IGNORECASE | re.VERBOSE)
+
+
+_ARGO = r"(?:scientific_calib_)?"
+_COEFFICIENT = r"(?:slope|drift2?|offset|incline_t|do_cor_pres|launch_date\w*)"
+_KEYS = "|".join(sorted({*MEANINGS, "AICC", "AIC", "WMO", "BINFLAG", "BIN_FLAG"}, reverse=True))
+_NUMERIC = r"(?:[-+.]*\d|[-+]?(?:nan|inf(?:inity)?|n/?a)\b|[#?])"  # or what stands in for a number
+_VALUE = r"""[^\s,;|"']*(?:,\d[^\s,;|"']*)*"""  # a comma before a digit is a decimal comma
+
+_RESPELLINGS = (
+    (_pattern(r"\bincline[ -]t\b"), "INCLINE_T"),
+    (_pattern(r"\blaunch[ -]date(?=\s*[:=\t])"), "launch_date"),
+)
+_TOKEN = _pattern(rf"""(?<![\w-])(?:
+      (?P<date_key>launch_date(?:_juld)?|juld_init|profilelastdate)\b["']?\s*[:=]?\s*["']?
+      (?P<date>(?-x:{DATE_PATTERN})|{_VALUE})
+    | (?P<key>{_KEYS})\b["']?
+      (?:\s*=\s* | \s*[:,;]?\s*(?=["']?{_NUMERIC}))     # without "=", only before a number
+      ["']?(?P<value>{_VALUE})
+    | (?P<other>[a-z]\w*)\s*[=:]\s*(?P<number>{_NUMERIC}{_VALUE})
+    | (?P<label>{_ARGO}(?:coefficients?|comments?))\b["']?\s*[:=]?
+)""")
+_EQUATION_TEXT = _pattern(rf"""
+    (?: (?:^|(?<=[\t|;,])\s*){_ARGO}equation["']?(?:\s*[:=]|\t|\s+(?=\S+\s*=))\s*  # after a label,
+      | (?:\b{_ARGO}equation\b\s*[:=]?\s*)?(?=\b(?:PPOX|DOXY)\w*\s*=) )  # or from its first name,
+    (?P<text>.*?)  # up to the next field
+    (?= $ | \t | \| | \b(?:bin_?flag|aicc?|after|{_ARGO}(?:coefficients?|comments?|equation))\b
+      | \b(?:offset|slope|drift|incline_t)\s*[=:] )
+""")
+_RECOMMENDATION = _pattern(r"""
+    please\s+use\s+bin_?flag\s*[:=]?\s*(?P<fit>\d+)\b(?![.,]\d)
+    (?:\s+for\s+float\s+(?P<wmo>\d+))? (?P<grounds>.*)
+""")
+_LIST_OF_FITS = _pattern(r"\bbin_?flags\b")
+_COMMENT_LABEL = _pattern(rf"""{_ARGO}comments?\b["']?\s*[:=]?""")
+# What else Bittig's summary holds.
+_OWN_LINE = _pattern(r"""
+    (?:inairextractiondate|reanalysis(?:extractiondate|lastdate|str))\b[^=]*$
+    | binflags\ that\ were\ within\ possible
+""")
+_UNITS = _pattern(r"%|\b(?:mbar|per|cent|percent|y|yr|year|deg|degc|c|utc)\b")
+_WORD = _pattern(r"[^\W\d_]{2}")
+
+# What must not be left over in a line's words.
+_UNREAD_VALUE = _pattern(rf"""
+      ^{_COEFFICIENT}\W*$                             # a name whose value may be on the next line,
+    | (?:^|[\t,;|]|\s\s) \W{{0,9}} {_COEFFICIENT}\b \s* # or one that starts a clause,
+      (?: [(\[][^)\]]*[)\]] | (?:per|in)\s[^:=]* )?   # perhaps with a unit,
+      (?: [^\w,;]*\d[\d.]* | \W*[:=](?:\W*$|[^\t;]*\d) )    # and then a number or nothing
+""")
+_ARITHMETIC = _pattern(rf"{_COEFFICIENT}\)?\s*\*\s*[\w(] | [\w)]\s*\*\s*\(?{_COEFFICIENT}")
+
+# What must not follow a coefficient's value.
+_MORE_DIGITS = _pattern(
+    r"[\s,;]+[-+]?\.?\d | [ ]*[*/^](?!\s*[a-z]) | [ ]+[-+ex×][ ]*[-+]?\d | ['\u2019]\d"
+)
+_OTHER_UNIT = _pattern(r"""\s*[(\[]?(
+    (?:[uµμ]|micro)(?:mol\S*|m\b) | m[lg]/l | kpa | %?\s*(?:per|/)\s*(?:d\b|day|month|cycle|decade)
+)""")
 
 
 @dataclass(frozen=True)
-class Field:
+class KeyValue:
     """A key and its text. A coefficient's key is its name in capitals."""
 
     key: str
@@ -35,38 +97,47 @@ class Unclear(ValueError):
 
 
 _ONLY_IN_TABLES = ("ERROR", "FIRST_CYCLE", "LAST_CYCLE")
+_LONGEST = 4000  # characters in a line
 _TRIM = " \t,;|\"'"
-Pair = tuple[str, str]  # key and text
+_Pair = tuple[str, str]  # key and text
 
 
-def read_fields(lines: list[str]) -> Iterator[Field]:
-    """Every field of the text, in order. A coefficient's name is either used or refused."""
-    has_slope = any(re.search(r"\bslope\W{0,9}[\d=]", line, re.IGNORECASE) for line in lines)
-    # Beside a SLOPE, c is the carry-over and not a gain.
-    skipped = ("G", "C") if has_slope else ()
-    paragraph = 0
-    for number, line in enumerate(with_column_names(lines), 1):
-        text = line.strip().lstrip("%# \t").rstrip()
+class _Line(NamedTuple):
+    found: list[_Pair]
+    words: list[str]  # the stretches that are in no field
+    unknown: Sequence[str] = ()  # other keys with their values
+
+
+def read_fields(lines: list[str]) -> tuple[list[KeyValue], list[Comment]]:
+    """Every field of the text, in order, and the words that belong to none."""
+    slopes = [line for line in lines if re.search(r"\bslope\W{0,9}[\d=]", line, re.IGNORECASE)]
+    skipped = ("G", "C") if slopes else ()  # beside a SLOPE, c is the carry-over and not a gain
+    has_comments = not all(map(is_comment, slopes))  # or else every line may start with %
+    fields, unread, paragraph = [], [], 0
+    for number, line in enumerate(_with_column_names(lines), 1):
+        text = _plain(line)
         if not re.search(r"\w", text):
             paragraph += 1
-        elif not line.startswith(NOTE):
-            found, has_words = _line_fields(respelt(text), number, skipped)
-            in_prose = has_words and not any(key in MEANINGS for key, _ in found)
-            for key, value in found:
-                yield Field(key, value, number, paragraph, line.lstrip()[0] in "%#", in_prose)
+        elif not line.startswith(NOTE) and not _OWN_LINE.match(text):
+            read = _comment_line if has_comments and is_comment(line) else _field_line
+            found, words, unknown = read(text, number, skipped)
+            in_prose = _is_prose(words) and not any(key in MEANINGS for key, _ in found)
+            remarked = line.lstrip()[0] in "%#"
+            fields += [KeyValue(*pair, number, paragraph, remarked, in_prose) for pair in found]
+            # A sentence is shown whole, even if it has a key in it.
+            is_used = found and not (in_prose and any(key == FIT for key, _ in found))
+            unread.append(
+                (number, "; ".join(filter(None, [*words, *unknown])) if is_used else text)
+            )
+    return fields, read_comments(unread)
 
 
-def respelt(text: str) -> str:
-    """A text with the usual spelling of each key."""
-    for pattern, spelling in patterns.RESPELLINGS:
+def _plain(line: str) -> str:
+    """A line without its mark, with the usual spelling of each key, and with short gaps."""
+    text = re.sub(r"\s{2,}", lambda gap: "\t" if "\t" in gap[0] else "  ", line)
+    for pattern, spelling in _RESPELLINGS:
         text = pattern.sub(spelling, text)
-    return text
-
-
-def without_fields(line: str) -> str:
-    """A line's other words, with a tab for each equation, coefficient and date."""
-    text = patterns.EQUATION_TEXT.sub("\t", line.strip().lstrip("%# \t"))
-    return patterns.TOKEN.sub(lambda m: "\t" if m["key"] or m["date_key"] else m[0], text)
+    return text.strip().lstrip("%# \t")
 
 
 def _cells(text: str, delimiter: str) -> list[str]:
@@ -87,7 +158,7 @@ def fit_columns(line: str) -> tuple[list[str], str]:
     return [], ""
 
 
-def with_column_names(lines: list[str]) -> Iterator[str]:
+def _with_column_names(lines: list[str]) -> Iterator[str]:
     """The lines, with the names of such a header spread over the rows below."""
     names: list[str] = []
     delimiter, remarked = "", True
@@ -96,7 +167,7 @@ def with_column_names(lines: list[str]) -> Iterator[str]:
     for number, line in enumerate(lines, 1):
         cells = _cells(line.lstrip("%# ").rstrip("\n"), delimiter) if names else []
         numbers = sum(map(is_number, cells))
-        is_title = number < first_plain and numbers < 2 and not patterns.TOKEN.search(line)
+        is_title = number < first_plain and numbers < 2 and not _TOKEN.search(line)
         if (
             names
             and not is_title
@@ -105,7 +176,11 @@ def with_column_names(lines: list[str]) -> Iterator[str]:
             if len(cells) != len(names):
                 raise Unclear(number, f"{len(cells)} cells under {len(names)} column names")
             pairs = zip(names, cells, strict=True)
-            yield "\t".join(f"{name}={cell}" for name, cell in pairs if cell)
+            yield "\t".join(
+                f"{WMO if wmo_numbers(cell) == {cell} else name}={cell}"
+                for name, cell in pairs
+                if cell
+            )
         elif (header := fit_columns(line))[0]:
             is_remark = line[0] in "%#"
             if remarked or not is_remark:  # a comment never replaces a plain header
@@ -125,43 +200,62 @@ def _is_bare_row(line: str, names: list[str], delimiter: str) -> bool:
     cells = _cells(line.rstrip("\n"), delimiter)
     numbers = sum(map(is_number, cells))
     is_row = len(cells) == len(names) and numbers >= max(2, len(cells) / 2)
-    return is_row and line[0] not in "%#" and not patterns.TOKEN.search(line)
+    return is_row and line[0] not in "%#" and not _TOKEN.search(line)
 
 
-def _line_fields(text: str, line: int, skipped: tuple[str, ...]) -> tuple[list[Pair], bool]:
-    """A line's fields, and whether it has words besides."""
-    if len(text) > 4000:
+def _comment_line(text: str, line: int, skipped: tuple[str, ...]) -> _Line:
+    """A comment gives no coefficient among other words, and is never refused for its words."""
+    try:
+        read = _field_line(text, line, skipped)
+    except Unclear:
+        if re.match(r"\w+ ?=", text) or _RECOMMENDATION.search(text):
+            raise
+        return _Line([], [text])
+    if _is_prose(read.words) and any(MEANINGS.get(key, LAUNCH) != LAUNCH for key, _ in read.found):
+        return _Line([], [text])
+    return read
+
+
+def _field_line(text: str, line: int, skipped: tuple[str, ...]) -> _Line:
+    """A line's fields, and the stretches of words that are in none."""
+    if len(text) > _LONGEST:
         raise Unclear(line, "too long for a line of a summary")
-    if advice := patterns.RECOMMENDATION.search(text):
-        return _recommendation(advice, line), False
+    if advice := _RECOMMENDATION.search(text):
+        return _Line(_recommendation(advice, line), [text[: advice.start()]])
     has_slope = re.search(r"\bslope\s*[=:]\s*[\d.]", text, re.IGNORECASE)
-    if patterns.LIST_OF_FITS.search(text) and not has_slope:
-        return [], True
-    label = patterns.COMMENT_LABEL.match(text)
+    if _LIST_OF_FITS.search(text) and not has_slope:
+        return _Line([], [text])
+    label = _COMMENT_LABEL.match(text)
     if label and not has_slope and not re.search(r"\bbin_?flag\W*\d", text, re.IGNORECASE):
-        doubts = re.findall(r"\b(?:drift|offset|incline_t)\s*=\s*\S+", text, re.IGNORECASE)
-        return [(COMMENT, text[label.end() :].strip(_TRIM))] + [(DOUBT, d) for d in doubts], False
-    equations = [(EQUATION, m["text"].strip(_TRIM)) for m in patterns.EQUATION_TEXT.finditer(text)]
-    found, words, comment = _tokens(patterns.EQUATION_TEXT.sub("\t", text), line, skipped)
-    for stretch in [stretch for stretch in words if stretch != comment]:
+        return _Line([(COMMENT, text[label.end() :].strip(_TRIM))], [])
+    equations = [(EQUATION, m["text"].strip(_TRIM)) for m in _EQUATION_TEXT.finditer(text)]
+    found, words, unknown, comment = _tokens(_EQUATION_TEXT.sub("\t", text), line, skipped)
+    words = [stretch for stretch in words if stretch != comment]
+    for stretch in words:
         _refuse_unread(stretch, line)
-        found += [(WMO, wmo) for wmo in patterns.NAMED_FLOAT.findall(stretch)]
     coefficients = [(key, value) for key, value in found if key in MEANINGS]
     whole_fit = any(MEANINGS[key] == "slope" for key, _ in coefficients)
-    has_words = any(_is_wordy(re.split("[#(]", stretch)[0]) for stretch in words)
-    prose = max(words, key=len, default="")
+    prose = max(filter(_WORD.search, words), key=len, default="")
     beside_fit = whole_fit and any(key == FIT for key, _ in found)
-    if comment is not None or prose.lower().startswith("after ") or (prose and beside_fit):
-        found.append((COMMENT, prose if comment is None else comment))
-    elif has_words and not whole_fit:
+    if comment is not None:
+        found.append((COMMENT, comment))
+    elif prose.lower().startswith("after ") or (prose and beside_fit):
+        found.append((COMMENT, prose))
+        words.remove(prose)
+    elif _is_prose(words) and not whole_fit:
         # In a sentence, a zero is harmless, since a missing coefficient is zero too.
         if any(not is_number(value) or parse_number(value) for _, value in coefficients):
             raise Unclear(line, f"cannot tell whether {coefficients[0][0]} here is to be applied")
         found = [pair for pair in found if pair not in coefficients]
-    return [pair for pair in equations if pair[1]] + found, has_words
+    return _Line([pair for pair in equations if pair[1]] + found, words, unknown)
 
 
-def _recommendation(advice: re.Match[str], line: int) -> list[Pair]:
+def _is_prose(words: list[str]) -> bool:
+    """Whether there are words other than units, before any comment at the end of the line."""
+    return any(_is_wordy(re.split("[#(]", stretch)[0]) for stretch in words)
+
+
+def _recommendation(advice: re.Match[str], line: int) -> list[_Pair]:
     negated = re.search(r"\bnot\b|n't", advice.string[: advice.start()], re.IGNORECASE)
     if negated or re.match(
         r"\W*(or|and|to)?\W*(bin_?flag\W*)?\d", advice["grounds"], re.IGNORECASE
@@ -173,25 +267,26 @@ def _recommendation(advice: re.Match[str], line: int) -> list[Pair]:
 
 def _is_wordy(text: str) -> bool:
     """Whether text has words other than units."""
-    return bool(patterns.WORD.search(patterns.UNITS.sub("", text)))
+    return bool(_WORD.search(_UNITS.sub("", text)))
 
 
 def _refuse_unread(stretch: str, line: int) -> None:
     """Words that were not read as a field, but look like a coefficient or an equation."""
-    if unread := patterns.UNREAD_VALUE.search(stretch):
+    if unread := _UNREAD_VALUE.search(stretch):
         raise Unclear(line, f"cannot read {unread[0].strip(_TRIM)!r}; write it as NAME=number")
-    if patterns.ARITHMETIC.search(stretch):
+    if _ARITHMETIC.search(stretch):
         raise Unclear(line, f"the equation is not a known form: {stretch!r}")
 
 
 def _tokens(
     text: str, line: int, skipped: tuple[str, ...]
-) -> tuple[list[Pair], list[str], str | None]:
-    """The keyed values, the stretches of words between them, and any labelled comment."""
-    found: list[Pair] = []
+) -> tuple[list[_Pair], list[str], list[str], str | None]:
+    """The known keys' values, the words between them, other keys, and any labelled comment."""
+    found: list[_Pair] = []
     gaps: list[str] = []
+    unknown: list[str] = []
     comment_gap, end, previous = None, 0, ""
-    for token in patterns.TOKEN.finditer(text):
+    for token in _TOKEN.finditer(text):
         gap, rest = text[end : token.start()], text[token.end() :]
         key = (token["key"] or token["date_key"] or token["other"] or "").upper()
         key = {"AIC": AICC, "BIN_FLAG": FIT}.get(key, key)
@@ -202,14 +297,12 @@ def _tokens(
                 continue
         elif token["other"] or key in skipped:
             listed = previous in MEANINGS and gap.strip() in (",", ";")
-            found += [(DOUBT, token[0])] if key == "ERROR" else []
             if not _may_be_coefficient(key, listed):
-                if comment_gap == len(gaps) or in_sentence or patterns.NAMED_FLOAT.match(token[0]):
+                if comment_gap == len(gaps) or in_sentence:
                     continue
                 key = ""
+                unknown.append(token[0])
         elif key in MEANINGS and not _is_assignment(token, gap, in_sentence, rest):
-            if in_sentence and len(key) > 1 and value and "carry" not in gap[-12:].lower():
-                found.append((DOUBT, token[0]))
             continue
         if key in MEANINGS:
             _require_plain_end(key, rest, line)
@@ -221,7 +314,8 @@ def _tokens(
             found.append((key, value.removesuffix("%") if key == "DRIFT" else value))
     gaps.append(text[end:])
     comment = None if comment_gap is None else gaps[comment_gap].strip(_TRIM)
-    return found, [gap.strip(_TRIM) for gap in gaps if patterns.WORD.search(gap)], comment
+    words = [gap.strip(_TRIM) for gap in gaps if _WORD.search(gap) or wmo_numbers(gap)]
+    return found, words, unknown, comment
 
 
 def _is_assignment(token: re.Match[str], before: str, in_sentence: bool, rest: str) -> bool:
@@ -235,15 +329,15 @@ def _is_assignment(token: re.Match[str], before: str, in_sentence: bool, rest: s
     if re.match(r"\w+\s*[,;]", token[0]):  # "SLOPE,1.05" is a row of a table only at its start
         return token.start() == 0
     # In a sentence, another coefficient never follows at once.
-    following = patterns.TOKEN.match(rest.lstrip(" ,;"))
+    following = _TOKEN.match(rest.lstrip(" ,;"))
     key = following and (following["key"] or following["date_key"])
     return not in_sentence or (key or "").upper() in MEANINGS
 
 
 def _require_plain_end(key: str, rest: str, line: int) -> None:
-    if MEANINGS[key] != LAUNCH and patterns.MORE_DIGITS.match(rest):
+    if MEANINGS[key] != LAUNCH and _MORE_DIGITS.match(rest):
         raise Unclear(line, f"cannot tell where the value of {key} ends")
-    if unit := patterns.OTHER_UNIT.match(rest):
+    if unit := _OTHER_UNIT.match(rest):
         raise Unclear(
             line, f"{key} is in {unit[1]}; OFFSET must be in mbar and DRIFT in % per year"
         )

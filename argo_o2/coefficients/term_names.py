@@ -6,8 +6,9 @@ from argo_o2.text.header import name_words
 
 _COEFFICIENT = "(coef|coeff|coefficient|cor|corr|correction|factor|term|slope|dependence|effect)"
 _NAMES = {
-    "drift": r"drift|d[eé]rive|trend",
-    "offset": r"offset|intercept|bias|additive",
+    "drift": r"drift|d[eé]rive",
+    "drift2": r"drift2",
+    "offset": r"offset|intercept|additive",
     "incline_t": rf"incline(t)?|(t|temp|temperature){_COEFFICIENT}+"
     rf"|{_COEFFICIENT}+(t|temp|temperature)",
     "do_cor_pres": rf"(p|press?|pressure){_COEFFICIENT}+|{_COEFFICIENT}+(p|press?|pressure)",
@@ -27,8 +28,3 @@ def term_named(name: str) -> str:
         if re.fullmatch(f"({pattern}){_COEFFICIENT}?", key):
             return term
     return ""
-
-
-def may_be_statistic(name: str) -> bool:
-    """Whether such a name is also used for what a fit leaves over."""
-    return not {"bias", "trend"}.isdisjoint(name_words(name))

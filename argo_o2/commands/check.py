@@ -29,5 +29,27 @@ def check(
     jobs: int | None = None,
     raw: bool = False,
 ) -> list[CheckResult]:
-    """Do what `argo-o2 check` does."""
+    """Hold B files against the GDAC's rules and their own records, as ``argo-o2 check`` does.
+
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        B files, floats' directories, or any trees above them.
+    core_dir : path
+        A further tree in which to find core and meta files.
+    jobs : int
+        The number of worker processes. By default, the usable cores.
+    raw : bool
+        Also recompute raw oxygen from the optode's readings.
+
+    Returns
+    -------
+    list of CheckResult
+        One for each file, in order.
+
+    Examples
+    --------
+    >>> any(result.errors for result in argo_o2.check("sample_data"))
+    False
+    """
     return list(check_files(find_b_files(as_paths(paths)), Locator(core_dir), jobs, raw))

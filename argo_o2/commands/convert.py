@@ -9,6 +9,7 @@ import numpy as np
 
 from argo_o2.chemistry import units
 from argo_o2.errors import UsageError
+from argo_o2.messages import Message, note, warning
 from argo_o2.text import columns
 from argo_o2.text.calculation import (
     Calculation,
@@ -55,7 +56,7 @@ class Conversion:
         options |= {key: values for key, values in inputs.items() if key != "column"}
         return {self.name: units.convert(inputs["column"], *self.pair, **options)}
 
-    def of_value(self, value: float) -> tuple[float, list[str]]:
+    def of_value(self, value: float) -> tuple[float, list[Message]]:
         """One result, and notes for a person."""
         given = {k: v for k in self.needed + self.optional if (v := self.given[k]) is not None}
         if missing := [f"--{key}" for key in self.needed if key not in given]:
@@ -69,7 +70,7 @@ class Conversion:
             given.get("air_pressure"), bool(inputs.get("pres"))
         )
 
-    def of_table(self, path: Path, stream: BinaryIO) -> list[str]:
+    def of_table(self, path: Path, stream: BinaryIO) -> list[Message]:
         """Write a table with the results as one more column, and return notes for a person."""
         usual = {"column": columns.oxygen(self.pair[0])}
         usual |= {key: columns.CONVERSION[key] for key in self.needed + self.optional}
@@ -88,9 +89,8 @@ class Conversion:
             chunks = self._in_one_unit(work.table, chunks, doubts)
             work.write(stream, {self.name: self.pair[1]}, chunks)
         assumption = ", with the pressure taken as 0 dbar" if at_surface else ""
-        notes += [f"{self.name} from the columns {', '.join(used.values())}{assumption}"]
-        notes += work.notes()
-        notes += [f"warning: {doubt}" for doubt in doubts]
+        text = f"{self.name} from the columns {', '.join(used.values())}{assumption}"
+        notes += [note("columns-used", text), *work.messages(), *doubts]
         deep = "pres" in used or ("pres" in usual and parse_number(self.given["pres"] or "0") != 0)
         return notes + self._reference(used.get("air_pressure") or self.given["air_pressure"], deep)
 
@@ -102,7 +102,7 @@ class Conversion:
             self._unit = OxygenUnit(table, "column", self.pair[0], "--from")
 
     def _in_one_unit(
-        self, table: Table, chunks: Iterable[Chunk], doubts: list[str]
+        self, table: Table, chunks: Iterable[Chunk], doubts: list[Message]
     ) -> Iterator[Chunk]:
         """A table may change its unit anywhere. `doubts` gains warnings after the last chunk."""
         last_row, notes = 0, list[Row]()
@@ -117,7 +117,7 @@ class Conversion:
         if self._unit:
             doubts += self._unit.finish(last_row, notes)
 
-    def _reference(self, air_pressure: str | None, deep: bool) -> list[str]:
+    def _reference(self, air_pressure: str | None, deep: bool) -> list[Message]:
         if "air_pressure" not in self.optional:
             return []
         reference = f"{air_pressure} mbar of air" if air_pressure else "1 atm (1013.25 mbar)"
@@ -131,7 +131,7 @@ class Conversion:
                 "it includes the hydrostatic term; for the value that ships report, "
                 "give --saturation conventional"
             )
-        return notes
+        return [note("saturation", text) for text in notes]
 
 
 def _is_pressure(name: str) -> bool:
@@ -149,7 +149,7 @@ def _refuse_overlooked_pressure(table: Table) -> None:
         )
 
 
-def _passed_over(table: Table) -> list[str]:
+def _passed_over(table: Table) -> list[Message]:
     """A warning of the columns that may say how deep the water is, though 0 dbar is taken."""
     names = []
     for at, name in enumerate(table.names):
@@ -160,7 +160,5 @@ def _passed_over(table: Table) -> list[str]:
             names.append(repr(name))
     if not names:
         return []
-    return [
-        f"the pressure is taken as 0 dbar, though the table has {listing(names)}; give --pres "
-        "with a column in dbar, or --pres 0"
-    ]
+    text = f"the pressure is taken as 0 dbar, though the table has {listing(names)}"
+    return [warning("pressure-assumed", f"{text}; give --pres with a column in dbar, or --pres 0")]

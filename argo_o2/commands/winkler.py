@@ -1,7 +1,8 @@
 """Work up weighings and titrations, given as numbers or as a table."""
 
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -12,6 +13,7 @@ from argo_o2.chemistry import winkler
 from argo_o2.chemistry.arrays import Floats, warn_outside
 from argo_o2.chemistry.winkler import DUPLICATE_SHARE, PRECISION_LIMIT, REFERENCE_TEMP, Precision
 from argo_o2.errors import UsageError
+from argo_o2.messages import Message, note
 from argo_o2.text import columns
 from argo_o2.text.calculation import (
     Calculation,
@@ -22,30 +24,39 @@ from argo_o2.text.calculation import (
     constant,
     noting_ranges,
 )
-from argo_o2.text.samples import samples_of
+from argo_o2.text.header import name_words
+from argo_o2.text.labels import Unused, unused_columns
+from argo_o2.text.table import Row, Table
 from argo_o2.text.wording import plural
 
 Given = Mapping[str, str | None]
 _POSSIBLE_OXYGEN = (-0.5, 45.0)  # mL/L; anoxic water titrates a little below zero
+_OF_A_CAST = ("cruise", "station", "cast", "float", "cycle")
+# Words in the names of columns in which duplicates may well differ.
+_OF_THE_LAB = re.compile(
+    r"(titr|analy|operat|flask|rep|dup|batch|run|thio|reagent|lab|note|comment|remark|std"
+    r"|standard|blank|temp|sal)\w*|by|who|box|case|initials?|tech|technician|person|user"
+)
+_TITLE = re.compile(r"\W*(cruise|expocode|expedition|voyage|leg|station|stn|cast)\b", re.IGNORECASE)
 
 
-class Worked(NamedTuple):
+class _Worked(NamedTuple):
     """Results as JSON gives them, and notes for a person."""
 
     records: list[dict[str, Any]]
-    notes: list[str]
+    notes: list[Message]
 
 
 def _positive(values: Floats) -> Floats:
     return np.where(values > 0, values, np.nan)
 
 
-def _work_once(formula: Formula, given: Given) -> Worked:
+def _work_once(formula: Formula, given: Given) -> _Worked:
     if missing := [f"--{name}" for name, text in given.items() if text is None]:
         raise UsageError(f"give {' and '.join(missing)}")
     with noting_ranges() as notes:
         results = calculate_once(formula, {k: constant(k, str(text)) for k, text in given.items()})
-    return Worked([results], notes)
+    return _Worked([results], notes)
 
 
 def _json_rows(chunks: Iterable[Chunk]) -> list[dict[str, Any]]:
@@ -58,7 +69,7 @@ def _json_rows(chunks: Iterable[Chunk]) -> list[dict[str, Any]]:
 
 def volumes(
     table: Path | None, given: Given, glass: str, weights: str, stream: BinaryIO | None
-) -> Worked:
+) -> _Worked:
     """Calibrate one flask, or a table of them. With a stream, the table is written there."""
 
     def formula(v: Values) -> Values:
@@ -72,10 +83,10 @@ def volumes(
         if stream:
             work.write(stream, {"volume": "cm3", "volume_20": "cm3"}, work.chunks(formula))
         rows = [] if stream else _json_rows(work.chunks(formula))
-    return Worked(rows, work.notes() + notes)
+    return _Worked(rows, work.messages() + notes)
 
 
-def standard_normality(given: Given, glass: str, weights: str) -> Worked:
+def standard_normality(given: Given, glass: str, weights: str) -> _Worked:
     """An iodate standard's normality at 20 °C and at its working temperature."""
 
     def formula(v: Values) -> Values:
@@ -92,7 +103,7 @@ def standard_normality(given: Given, glass: str, weights: str) -> Worked:
 
 def titrations(
     path: Path, given: Given, by: str | None, glass: str, stream: BinaryIO | None
-) -> Worked:
+) -> _Worked:
     """Work up a table and its duplicates. With a stream, the table is written there."""
     labels = columns.CAST | columns.SAMPLE_IN_CAST
     if by:
@@ -112,12 +123,13 @@ def titrations(
         )
         if stream:
             work.write(stream, {"doxy_ml_l": "mL/L", "doxy": "umol/kg"}, chunks)
-    notes = work.notes()
+    notes = work.messages()
     if "standard_temp" not in table.index and given["standard_temp"] is None:
-        notes.insert(0, "There is no standard_temp, so the standard is taken to be at 20 C.")
+        text = "There is no standard_temp, so the standard is taken to be at 20 C."
+        notes.insert(0, note("temperature-assumed", text))
     notes += _precision_notes(precision, [table.label(key) for key in keys])
     records = [] if stream else [{"rows": _json_rows(chunks), "precision": asdict(precision)}]
-    return Worked(records, notes + ranges)
+    return _Worked(records, notes + ranges)
 
 
 def _titrate(v: Values, glass: str) -> Values:
@@ -135,7 +147,7 @@ def _titrate(v: Values, glass: str) -> Values:
     return {"doxy_ml_l": ml_per_l, "doxy": winkler.bottle_doxy(ml_per_l, v["draw_temp"], v["psal"])}
 
 
-def _precision_notes(precision: Precision, keys: list[str]) -> list[str]:
+def _precision_notes(precision: Precision, keys: list[str]) -> list[Message]:
     told_by = f"by {', '.join(keys)}" if keys else "no column tells them; see --duplicates-by"
     notes = [
         f"Duplicates ({told_by}): {precision.duplicated} of {plural(precision.samples, 'sample')}, "
@@ -148,4 +160,71 @@ def _precision_notes(precision: Precision, keys: list[str]) -> list[str]:
             f"is {precision.two_sigma_percent:.2f}% of the highest value, "
             f"{'within' if precision.within_limit else 'ABOVE'} WOCE's {PRECISION_LIMIT:g}% limit."
         )
-    return notes
+    return [note("precision", text) for text in notes]
+
+
+def samples_of(
+    table: Table, records: Sequence[Row], by: list[str] | None
+) -> tuple[list[str], list[Hashable]]:
+    """The columns that tell a sample, and each row's sample. `by` gives the columns, if known.
+
+    `records` include the lines between the rows. Raises TextError if an unknown column may or may
+    not tell samples apart.
+    """
+    rows = [row for row in records if row.cells]
+    within = by or [key for key in columns.SAMPLE_IN_CAST if key in table.index]
+    if not by and "sample" in within:
+        within = ["sample"]
+    # A station alone is no sample, and a row that is not labelled is a sample of its own.
+    keys = [key for key in columns.CAST if key in table.index and within and not by] + within
+    labels = zip(*(_labels(table, rows, key) for key in keys), strict=True)
+    samples: list[Hashable] = [row.line for row in rows]
+    for at, label in enumerate(labels):
+        if any(part != "" for part in label[-len(within) :]):
+            samples[at] = label
+    unused = [] if by or not keys else unused_columns(table, rows)
+    for column in sorted(unused, key=lambda column: not _names_cast(column)):
+        if _names_cast(column) and column.tells_apart(samples):
+            keys.insert(0, f"column {column.at}")
+            table.adopt_at(keys[0], column.at)
+            samples = list(zip(_labels(table, rows, keys[0]), samples, strict=True))
+        elif column.parts_rows and not _is_of_lab(column) and column.tells_apart(samples):
+            raise column.refusal(
+                "it differs between rows that would count as duplicates, so name the columns "
+                "that duplicates share with --duplicates-by"
+            )
+    if keys and not by:
+        parted: list[Hashable] = list(zip(_parts(table, records), samples, strict=True))
+        if len(set(parted)) > len(set(samples)):
+            return ["the titles or headers between the rows", *keys], parted
+    return keys, samples
+
+
+def _parts(table: Table, records: Sequence[Row]) -> list[int]:
+    """For each row, the last line above it that starts another file, cruise or station."""
+    parts, part = [], 0
+    for record in records:
+        if record.cells:
+            parts.append(part)
+        elif _TITLE.match(record.text) or table.is_header(record):
+            part = record.line
+    return parts
+
+
+def _labels(table: Table, rows: Sequence[Row], key: str) -> list[str | float]:
+    texts = [table.text(row, key) for row in rows]
+    one_row = dict(zip(texts, rows, strict=True))
+    labels = {text: table.identity(row, key) for text, row in one_row.items()}
+    return [labels[text] for text in texts]
+
+
+def _is_of_lab(column: Unused) -> bool:
+    return any(map(_OF_THE_LAB.fullmatch, name_words(column.name)))
+
+
+def _names_cast(column: Unused) -> bool:
+    """Whether it says where or when the water was drawn. A time may be the titration's."""
+    if column.kind == "date":
+        timed = "time" in column.name.lower() or any(":" in text for text in column.values)
+        return not timed and not _is_of_lab(column)
+    return column.kind in _OF_A_CAST or column.holds_floats

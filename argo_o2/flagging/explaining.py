@@ -5,12 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from argo_o2.adjustment.causes import NO_CAUSE, Cause, Causes, worst
 from argo_o2.adjustment.equation import WITHOUT_LAG
-from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD, PROBABLY_GOOD, Flags
+from argo_o2.adjustment.flags import (
+    BAD,
+    GOOD,
+    NO_CAUSE,
+    PROBABLY_BAD,
+    PROBABLY_GOOD,
+    Cause,
+    Causes,
+    Flags,
+    worst,
+)
 from argo_o2.adjustment.profile import FlagPolicy, flag_impossible, flags_by_cause
 from argo_o2.adjustment.selection import Mark
-from argo_o2.argo.casts import Cast
+from argo_o2.argo.station import Cast
 
 UNKNOWN = len(Cause)  # a cause that only the core file could tell
 UNKNOWN_LABEL = "not known without the core file"

@@ -46,7 +46,7 @@ class Outlier:
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListedRow:
     """One row of a list, by its columns. It is read in full only if its float is screened."""
 
     path: Path
@@ -99,9 +99,9 @@ class Entry:
         return to_ascii(text)[0][:_LONGEST_REASON].strip()
 
 
-def read_lists(paths: Sequence[Path]) -> dict[str, list[Entry]]:
+def read_lists(paths: Sequence[Path]) -> dict[str, list[ListedRow]]:
     """The rows of some lists, by float. Raises UsageError and TextError."""
-    by_float: dict[str, list[Entry]] = {}
+    by_float: dict[str, list[ListedRow]] = {}
     for path in paths:
         for entry in _entries(path):
             try:
@@ -112,7 +112,7 @@ def read_lists(paths: Sequence[Path]) -> dict[str, list[Entry]]:
     return by_float
 
 
-def _entries(path: Path) -> Iterator[Entry]:
+def _entries(path: Path) -> Iterator[ListedRow]:
     """Each line is blank, a comment, a header, a row, or a title above the first of those."""
     if advice := about_merged_files([path.name]):
         raise UsageError(f"--from takes a list, and {advice}")
@@ -132,7 +132,9 @@ def _entries(path: Path) -> Iterator[Entry]:
         if not names and (found := _delimiter_of_grey_row(line)):
             delimiter, names = found, _GREY
         if names:
-            yield Entry(path, number, _by_name(line, delimiter, names, f"{path}, line {number}"))
+            yield ListedRow(
+                path, number, _by_name(line, delimiter, names, f"{path}, line {number}")
+            )
         elif _SPACED_ROW.match(line) or any(_is_row(split_line(line, d)) for d in _DELIMITERS):
             break
     if not names:

@@ -12,6 +12,7 @@ from argo_o2.adjustment.selection import Mark, Marks
 from argo_o2.argo.locating import PathLike, float_directories
 from argo_o2.errors import TextError, UsageError
 from argo_o2.flagging.table import FlagTable
+from argo_o2.messages import Message, about, warning
 from argo_o2.text.wording import plural
 
 _COPY = re.compile(r"(\d+)_flags(?: ?\(\d+\)|-\d)\.csv")
@@ -28,7 +29,8 @@ class FloatFlags:
 
     table: FlagTable | None = None
     rows: list[Mark] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)
+    sought: list[Path] = field(default_factory=list)  # where a table was not found
 
     @cached_property
     def marks(self) -> Marks:
@@ -56,30 +58,33 @@ class FlagTables:
         Raises TextError for a bad table, and UsageError if `flags` names nothing.
         """
         usual = [*_places(wmo, coefficients), *own]
-        table = None
+        table, places = None, _places(wmo, flags) if flags else usual
         if flags is not None and not os.path.isdir(flags):
             table = self._read_once(Path(flags))
-        elif path := self._search(wmo, _places(wmo, flags) if flags else usual):
+        elif path := self._search(wmo, places):
             table = FlagTable(path)
-        warnings = [
-            f"{path} is not applied, since --flags names another place"
+        messages = [
+            warning(
+                "table-not-applied", f"{path} is not applied, since --flags names another place"
+            )
             for path in (other_tables(wmo, usual, table.path if table else None) if flags else [])
         ]
         if table is None:
-            return FloatFlags(warnings=warnings)
-        doubts = list(table.warnings)
+            return FloatFlags(messages=messages, sought=places)
+        doubts = table.messages(parameter)
         other = next((other for other in table.floats if other != wmo), None)
         if other and table.path.name == table_name(wmo):
-            doubts.append(f"its rows for float {other} are not applied to {wmo}")
+            text = f"its rows for float {other} are not applied to {wmo}"
+            doubts.append(warning("rows-of-others", text))
         rows = table.marks(wmo, parameter)
         unnamed = sum(not row.parameter and row.flag != GOOD for row in rows)
         if unnamed and parameter != "DOXY" and table.path.name == table_name(wmo):
-            doubts.append(
+            text = (
                 f"{parameter} too gets the flags of {plural(unnamed, 'row')} without an optode; "
                 "name each row's in a column 'parameter'"
             )
-        warnings += [f"{table.path}: {text}" for text in doubts]
-        return FloatFlags(table, rows, warnings)
+            doubts.append(warning("rows-without-optode", text))
+        return FloatFlags(table, rows, messages + about(table.path, doubts))
 
     def _search(self, wmo: str, places: list[Path]) -> Path | None:
         for place in places:
@@ -127,10 +132,11 @@ def other_tables(wmo: str, places: Iterable[Path], used: Path | None) -> list[Pa
     return [path for path in found.values() if not (used and used.exists() and path.samefile(used))]
 
 
-def among_outputs(wmo: str, profiles: Path, used: FlagTable | None) -> list[str]:
+def among_outputs(wmo: str, profiles: Path, used: FlagTable | None) -> list[Message]:
     """A warning of a table beside the `profiles` of a float's output, where none is looked for."""
     tables = other_tables(wmo, [profiles.parent], used.path if used else None)
-    return [f"{path} is not applied, since it lies in the output; see --flags" for path in tables]
+    cause = "since it lies in the output; see --flags"
+    return [warning("table-not-applied", f"{path} is not applied, {cause}") for path in tables]
 
 
 def _places(wmo: str, given: PathLike | None) -> list[Path]:

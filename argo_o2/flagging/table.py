@@ -9,24 +9,28 @@ from typing import Any
 
 from argo_o2.adjustment.flags import BAD, GOOD
 from argo_o2.adjustment.selection import CycleRange, Mark, parse_cycles
-from argo_o2.argo.names import current_spelling, floats_named, oxygen_parameter, parse_wmo
+from argo_o2.argo.names import floats_named, parse_optode, parse_wmo
 from argo_o2.errors import ArgoO2Error, TextError, UsageError
-from argo_o2.flagging.other_columns import account_for_columns
-from argo_o2.flagging.other_lines import account_for_lines
+from argo_o2.messages import Message
 from argo_o2.netcdf.opening import read_bytes
 from argo_o2.text import columns
-from argo_o2.text.encoding import is_legacy, read_lines, tidy
-from argo_o2.text.header import LOOK_AHEAD
-from argo_o2.text.mentions import optodes_named
-from argo_o2.text.numbers import decimal_mark, parse_number, parse_whole
-from argo_o2.text.table import Row, Table, is_fill
-from argo_o2.text.titles import (
-    headings,
-    optode_headings,
-    remarks,
-    require_float,
-    require_headed_optode,
+from argo_o2.text.comments import (
+    Comment,
+    Unit,
+    comments_of,
+    headed_float,
+    optodes_named,
+    quotes,
+    require_optode,
+    require_units,
+    with_few_quotes,
 )
+from argo_o2.text.encoding import encoding_doubts, read_lines, tidy
+from argo_o2.text.header import DELIMITERS, LOOK_AHEAD, is_comment, is_mistyped, split_line
+from argo_o2.text.labels import adopt_owners, ignored, unused_columns
+from argo_o2.text.lines import row_above_header
+from argo_o2.text.numbers import decimal_mark, is_fill, is_number, parse_number, parse_whole
+from argo_o2.text.table import Row, Table
 
 USUAL_COLUMNS = ("wmo", "cycle", "top", "bottom", "flag", "reason")
 COLUMNS: dict[str, Iterable[str]] = {
@@ -47,6 +51,12 @@ _ANSWERS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(
 )
 # A spreadsheet takes a cell that starts so for a formula, unless an apostrophe stands before it.
 FORMULA = r"'*[=+\-@]"
+_PRESSURES = dict.fromkeys(("top", "bottom", "pressure", "depth"), Unit("dbar", "dbar"))
+# A row's cells, joined by bars: perhaps a float, then cycles, perhaps pressures, and a flag.
+_ROW = re.compile(
+    r"(\d{7}\|)?(all|\d{1,4}[AD]?([-, ]+\d{1,4}[AD]?)*-?)\|([-\d.,]*\|){0,2}[1-4](\.0)?(\||$)",
+    re.IGNORECASE,
+)
 
 
 class FlagTable:
@@ -63,16 +73,17 @@ class FlagTable:
         except ArgoO2Error as error:
             raise TextError(str(error)) from None
         self.records = list(table.rows())
-        self.rows, self.warnings = table.data(self.records)
+        self.rows, self._messages = table.data(self.records)
         table.marks = self._decimal_mark()
-        self.warnings += account_for_lines(table, self.rows)
-        self._headed = optode_headings(headings(table, self.rows), table.header.line)
-        own = floats_named(path.name)
-        self.warnings += account_for_columns(table, self.rows, own)
-        if own and "wmo" not in table.index:
-            self.warnings += require_float(table, self.rows, own)
-        if any(map(is_legacy, lines)):
-            self.warnings.append("its encoding is not UTF-8, so it was read as Latin-1")
+        _refuse_rows_among_titles(table)
+        self._comments, self._own = comments_of(table), floats_named(path.name)
+        if any(table.text(row, "top") or table.text(row, "bottom") for row in self.rows):
+            require_units(table.name, self._comments, _PRESSURES)
+        self._messages += adopt_owners(table, self.rows, self._own) + encoding_doubts(lines)
+        self._messages += _name_other_columns(table, self.rows)
+        if "wmo" not in table.index:
+            headed = headed_float(table.name, self._headings(self.rows), self._own)
+            self._own = {headed} if headed else self._own
         self._by_float: dict[str, list[Row]] = {}
         for row in self.rows:
             self._by_float.setdefault(self.float_of(row), []).append(row)
@@ -85,19 +96,27 @@ class FlagTable:
     @property
     def heads_further_optode(self) -> bool:
         """Whether a heading or the file's name could give a row at its end to a further optode."""
-        headed = optode_headings(remarks(self.table), self.table.header.line)
-        return bool(headed or optodes_named(self.path.name) - {"DOXY"})
+        named = optodes_named(self.path.name).union(*(one.optodes for one in self._comments))
+        return bool(named - {"DOXY"})
+
+    def messages(self, parameter: str) -> list[Message]:
+        """What was not read, for a run on one optode."""
+        unread = quotes(self._comments, self._own | self._by_float.keys(), parameter)
+        return self._messages + with_few_quotes(unread)
+
+    def _headings(self, rows: list[Row]) -> list[Comment]:
+        return [one for one in self._comments if rows and one.line < rows[-1].line]
 
     def float_of(self, row: Row) -> str:
-        """The float of a row: that of its cell, or in a table without such cells of its name."""
+        """The float of a row: that of its cell, and else of the table's name or heading."""
         table = self.table
         if wmo := table.parse(row, "wmo", parse_wmo):
             return wmo
         if "wmo" in table.index:
             raise table.error(row, "wmo", "the float's number is missing")
-        if len(named := floats_named(self.path.name)) != 1:
+        if len(self._own) != 1:
             raise TextError(f"{table.name} does not say whose it is; add a wmo column")
-        return min(named)
+        return min(self._own)
 
     def marks(self, wmo: str, parameter: str = "DOXY") -> list[Mark]:
         """Every row of one float and optode, those with flag 1 included. Raises TextError."""
@@ -114,9 +133,7 @@ class FlagTable:
             raise TextError(
                 f"{self.path} is named for {max(named)}, and not {parameter}; see --parameter"
             )
-        above = {line: optodes for line, optodes in self._headed.items() if line < rows[-1].line}
-        if any(optodes - {"DOXY"} for optodes in above.values()):
-            require_headed_optode(self.table.name, above, rows[0].line, parameter)
+        require_optode(self.table.name, self._headings(rows), rows[0].line, parameter)
 
     def _decimal_mark(self) -> str:
         """The mark that the numbers show, or "" for none. The cycles 12,14 are no number."""
@@ -155,8 +172,29 @@ class FlagTable:
             re.sub(f"^'(?={FORMULA})", "", reason),
             row.line,
             _proposed(table.text(row, "proposed")),
-            table.parse(row, "parameter", _parameter) or "",
+            table.parse(row, "parameter", parse_optode) or "",
         )
+
+
+def _refuse_rows_among_titles(table: Table) -> None:
+    """A line above the header that starts with cycles and a flag is a decision, in any layout."""
+    for number, line in enumerate(table.preamble.splitlines(), 1):
+        for delimiter in () if is_comment(line) else DELIMITERS:
+            if _ROW.match("|".join(cell.strip() for cell in split_line(line, delimiter))):
+                raise row_above_header(table.name, number, table.header.line)
+
+
+def _name_other_columns(table: Table, rows: list[Row]) -> list[Message]:
+    """Refuse a column that may be one of the table's own, under another name."""
+    lacking = COLUMNS.keys() - table.index.keys() - {"reason", "proposed"}
+    unused = unused_columns(table, rows)
+    for column in unused:
+        if is_mistyped(column.name, ["direction"]):
+            raise column.refusal("write the direction behind the cycle, as in 12A or 12D")
+        may_be_pressures = lacking & {"top", "bottom"} and any(map(is_number, column.values))
+        if may_be_pressures or is_mistyped(column.name, [*lacking, "raw_flag", "raw_qc"]):
+            raise column.refusal(f"remove it, or name it one of {', '.join(COLUMNS)}")
+    return ignored(unused)
 
 
 def _cycles(text: str) -> tuple[CycleRange, ...]:
@@ -176,13 +214,6 @@ def _proposed(text: str) -> int | None:
     """It decides no flag, so other text is a person's remark and no error."""
     flag = re.fullmatch(r"([2-4])([.,]0+)?", tidy(text))
     return ord(flag[1]) if flag else None
-
-
-def _parameter(text: str) -> str:
-    try:
-        return oxygen_parameter(current_spelling(tidy(text).upper()))
-    except UsageError:
-        raise ValueError(f"{text!r} is no optode; write DOXY, or DOXY_2 to DOXY_4") from None
 
 
 def _answer(text: str) -> bool:

@@ -19,6 +19,8 @@ _TYPES = {1: "i1", 2: "u1", 3: ">i2", 4: ">i4", 5: ">f4", 6: ">f8"}  # 2 is a ch
 _BYTES = {kind: np.dtype(name).itemsize for kind, name in _TYPES.items()}
 _ONE, _TWO = struct.Struct(">I").unpack_from, struct.Struct(">II").unpack_from
 _OFFSETS = {b"CDF\x01": struct.Struct(">I"), b"CDF\x02": struct.Struct(">Q")}
+# Each variable's last list of attributes, and where in it the fill is. Files mostly share these.
+_LAST_SEEN: dict[str, tuple[bytes, tuple[int, int] | None]] = {}
 
 
 def skim(path: Path, names: Collection[str], data: bytes | None = None) -> NcFile:
@@ -41,13 +43,14 @@ class _Skimmed(NcFile):
             dimension = self._name()
             self.sizes[dimension] = self._number()
         order = list(self.sizes)
-        self._attributes()
+        self._attributes("")
         self._at += 4
         end, records = 0, []  # of the fixed variables, and the start and size of each other one
         for _ in range(self._number()):
             variable = self._name()
-            axes = [self._number() for _ in range(self._number())]
-            fill = self._attributes()
+            axes = struct.unpack_from(f">{self._number()}I", data, self._at)
+            self._at += 4 * len(axes)
+            fill = self._attributes(variable)
             (kind, size), (start,) = _TWO(data, self._at), offset.unpack_from(data, self._at + 8)
             self._at += 8 + offset.size
             if axes and not self.sizes[order[axes[0]]]:
@@ -72,20 +75,14 @@ class _Skimmed(NcFile):
         start, self._at = self._at, self._at + length + -length % 4
         return self._data[start : start + length].decode()
 
-    def _attributes(self) -> tuple[int, int] | None:
+    def _attributes(self, variable: str) -> tuple[int, int] | None:
         """Step over a list of attributes, and give the type and place of its _FillValue."""
-        data, at, fill = self._data, self._at + 8, None
-        for _ in range(_ONE(data, at - 4)[0]):
-            (length,) = _ONE(data, at)
-            is_fill = length == 10 and data[at + 4 : at + 14] == b"_FillValue"
-            at += 12 + length + -length % 4
-            kind, count = _TWO(data, at - 8)
-            if is_fill and count == 1:
-                fill = kind, at
-            length = count * _BYTES[kind]
-            at += length + -length % 4
-        self._at = at
-        return fill
+        start, seen = self._at, _LAST_SEEN.get(variable)
+        if not (seen and self._data.startswith(seen[0], start)):
+            seen = _LAST_SEEN[variable] = _attribute_list(self._data, start)
+        listed, fill = seen
+        self._at += len(listed)
+        return fill and (fill[0], start + fill[1])
 
     def _values(self, kind: int, start: int, count: int) -> Array:
         values = np.frombuffer(self._data, _TYPES[kind], count, start)
@@ -103,3 +100,19 @@ class _Skimmed(NcFile):
 
     def close(self) -> None:
         """Nothing is open."""
+
+
+def _attribute_list(data: bytes, start: int) -> tuple[bytes, tuple[int, int] | None]:
+    at, fill = start + 8, None
+    for _ in range(_ONE(data, at - 4)[0]):
+        (length,) = _ONE(data, at)
+        is_fill = length == 10 and data[at + 4 : at + 14] == b"_FillValue"
+        at += 12 + length + -length % 4
+        kind, count = _TWO(data, at - 8)
+        if is_fill and count == 1:
+            fill = kind, at - start
+        length = count * _BYTES[kind]
+        at += length + -length % 4
+    if at > len(data):
+        raise ValueError("it is cut short")
+    return data[start:at], fill

@@ -1,12 +1,17 @@
 """What the output tree holds for a profile, who wrote it, and whether it is still as written."""
 
+import contextlib
 import os
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from pathlib import Path
 
+from argo_o2.argo.bfile import BFile
+from argo_o2.argo.locating import Locator, b_files_in
 from argo_o2.argo.provenance import (
     BLANK_SEAL,
+    Decisions,
     Provenance,
     checksum,
     find_provenance,
@@ -14,9 +19,16 @@ from argo_o2.argo.provenance import (
     read_provenance,
     sealed_provenance,
 )
+from argo_o2.argo.whole_float import StationFiles
 from argo_o2.errors import FileError
 from argo_o2.netcdf.opening import open_whole, read_bytes
 from argo_o2.planning.targets import Slot
+from argo_o2.text.juld import from_stamp
+from argo_o2.verification.recompute import verify_values
+
+_WRITING = 60.0  # seconds from a file's DATE_UPDATE to our last write to it, on any clock
+_TOUCHED = "it has no checksum, its time stamp is later than its DATE_UPDATE"
+_ASTRAY = "its values do not follow from its record"
 
 
 class Condition(Enum):
@@ -44,6 +56,11 @@ class Output:
         """Whether it holds nothing but what we wrote."""
         return self.condition in (Condition.SEALED, Condition.UNSEALED, Condition.CUT_SHORT)
 
+    @cached_property
+    def decisions(self) -> Decisions | None:
+        """What it was made from, if it records that."""
+        return self.provenance and self.provenance.decisions.get(self.provenance.parameter)
+
     def is_made_from(self, b_data: bytes, digest: str, recipe: str) -> bool:
         """Whether its provenance shows that writing it again would give the same."""
         if not self.provenance or self.condition in (Condition.CUT_SHORT, Condition.EDITED):
@@ -56,6 +73,12 @@ def outputs_of(slot: Slot) -> list[Output]:
     """The profile's BD and BR files in the tree."""
     found = [examine(Path(path)) for path in slot.paths if os.path.lexists(path)]
     return [output for output in found if output.data or os.path.lexists(output.path)]
+
+
+def latest_output(directory: Path) -> Output | None:
+    """That of the last profile in a float's directory of the tree."""
+    files = b_files_in(directory)
+    return examine(directory / max(files, key=lambda name: files[name].order)) if files else None
 
 
 def examine(path: Path) -> Output:
@@ -114,3 +137,50 @@ def obstacle(output: Output, parameter: str, b_data: bytes) -> str | None:
     if output.is_ours or (output.provenance and output.data == b_data):  # the input keeps it
         return None
     return f"{output.path} is in the way, and {output.condition.value}; move it or give --force"
+
+
+def doubt_about_removing(output: Output, slot: Slot, parameter: str) -> str | None:
+    """Why a file may hold someone's work that its input does not."""
+    if output.condition in (Condition.SEALED, Condition.CUT_SHORT):
+        return None
+    with contextlib.suppress(FileError):
+        if output.data == read_bytes(slot.input):
+            return None
+    if not output.is_ours or not output.provenance:
+        return str(output.condition.value)
+    if _is_touched(output) and output.provenance.mode == "D":
+        return _TOUCHED
+    return f"it has no checksum, and {_ASTRAY}" if _is_astray(output, slot, parameter) else None
+
+
+def doubt_about_replacing(output: Output, slot: Slot, parameter: str, draft: BFile) -> str | None:
+    """The same for a file without a checksum, as those of releases before 1.2.0 are.
+
+    A copy of a tree has later time stamps too, so here the content must speak of an edit.
+    """
+    if output.condition is not Condition.UNSEALED or not _is_touched(output):
+        return None
+    if _is_astray(output, slot, parameter):
+        return f"{_TOUCHED}, and {_ASTRAY}"
+    flags = f"{parameter}_ADJUSTED_QC"
+    with open_whole(output.path, output.data) as file:
+        b = BFile(file)
+        if b.highest_mode(parameter) != "D" or file.shape(flags) != draft.file.shape(flags):
+            return None
+        index = b.primary(parameter)
+        old, new = (one.newest_record(index, parameter) for one in (b, draft))
+        alike = old and new and old[1][:2] == new[1][:2]
+        if alike and (file.array(flags) > draft.file.array(flags)).any():
+            return f"{_TOUCHED}, and it has flags that this run would not give"
+    return None
+
+
+def _is_touched(output: Output) -> bool:
+    written = output.provenance and from_stamp(output.provenance.updated)
+    return not written or output.path.stat().st_mtime > written.timestamp() + _WRITING
+
+
+def _is_astray(output: Output, slot: Slot, parameter: str) -> bool:
+    with open_whole(output.path, output.data) as file:
+        files = StationFiles(output.path, file, Locator().also_in([slot.input.parent]))
+        return any(one.is_error for one in verify_values(files, [parameter]).findings)

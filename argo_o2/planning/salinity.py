@@ -4,6 +4,7 @@ import bisect
 import contextlib
 import functools
 import itertools
+import math
 import os
 import re
 from collections.abc import Collection, Iterable, Iterator
@@ -19,9 +20,11 @@ from argo_o2.argo.locating import Locator, PathLike
 from argo_o2.argo.names import ProfileId, parse_b_name
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.coefficients.salinity_table import SalinityTable
-from argo_o2.errors import FileError, describe
+from argo_o2.errors import FileError, TextError, describe
+from argo_o2.messages import Message, about, warning
 from argo_o2.settings.request import OFF, OWN
 from argo_o2.system.workers import map_in_order, worker_count
+from argo_o2.text.comments import with_few_quotes
 
 _GOOD_SHARE, _FEWEST_LEVELS = 0.8, 5  # of a good profile's primary levels
 _CORE_NAME = re.compile(r"[RD]\d")
@@ -32,7 +35,7 @@ class Substitutes(NamedTuple):
     """Each profile's substitute, if it has one, and what was passed over on the way."""
 
     by_profile: dict[ProfileId, Substitute]
-    warnings: list[str]
+    messages: list[Message]
 
 
 class SubstituteFinder:
@@ -55,10 +58,20 @@ class SubstituteFinder:
             )
         table = self._table(Path(setting))
         found = {profile: one for profile in profiles if (one := table.substitute_for(profile))}
-        warnings = [f"{setting}: {text}" for text in table.warnings]
+        messages = about(setting, with_few_quotes(table.messages))
         if not found:
-            warnings.append(f"{setting} has no salinity for these cycles of float {wmo}")
-        return Substitutes(found, warnings)
+            text = f"{setting} has no salinity for these cycles of float {wmo}"
+            messages.append(warning("no-substitute", text))
+        return Substitutes(found, messages)
+
+    def last_mended(self, setting: PathLike | None, wmo: str) -> float:
+        """The last cycle of a float that would get a substitute, or -1."""
+        if setting is None or setting == OFF:
+            return -1
+        with contextlib.suppress(TextError):  # which `find` raises in its turn
+            if setting != OWN:
+                return self._table(Path(setting)).last_cycle(wmo)
+        return math.inf
 
     def _core_files(self, directory: Path, wmo: str) -> list[_Core]:
         """All that the float has, in order of time, whichever files the run was given."""
@@ -98,7 +111,8 @@ class SubstituteFinder:
                 )
             found[profile] = median_of(chosen)
         causes = [cause for cause in read.values() if isinstance(cause, str)]
-        return Substitutes(found, [f"no substitute is taken from {cause}" for cause in causes])
+        texts = [f"no substitute is taken from {cause}" for cause in causes]
+        return Substitutes(found, [warning("no-substitute", text) for text in texts])
 
 
 def _salinity(core: _Core) -> Floats | str | None:

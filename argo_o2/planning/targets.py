@@ -3,21 +3,20 @@
 import hashlib
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from argo_o2.adjustment.equation import Equation
 from argo_o2.adjustment.profile import FlagPolicy
+from argo_o2.adjustment.selection import Mark
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.names import ProfileId
-from argo_o2.argo.provenance import checksum
+from argo_o2.argo.provenance import Decisions, checksum
+from argo_o2.messages import Message
 from argo_o2.system.version import VERSION
 
 BAD_THROUGHOUT = "No adjustment: every level of this profile is bad or missing"
-# Why a file is written: for a record that is carried on, a coefficient file, numbers such as
-# --slope, or a row of the flag table that condemns its cycle.
-Basis = Literal["carried", "coefficients", "numbers", "table"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,12 +46,31 @@ class Recipe:
         """Whether the operator flagged the cycle 4 as a whole, so that nothing is computed."""
         return any(mark.condemns for mark in self.policy.marks)
 
-    def digests(self, b_data: bytes, core_data: bytes) -> tuple[str, str]:
-        """A digest of all that goes into the output, and one of all but the B file."""
-        own = checksum(repr((VERSION, self)).encode(), core_data)
-        whole = hashlib.sha256(own.encode())
-        whole.update(b_data)
-        return whole.hexdigest(), own
+    @property
+    def gain_digest(self) -> str:
+        """A digest of the coefficients."""
+        return checksum(repr(self.equation.numbers).encode())
+
+    @property
+    def method_digest(self) -> str:
+        """A digest of all that decides values and flags, apart from the rows of the table."""
+        policy = replace(self.policy, marks=self.typed_marks)
+        return checksum(repr((self.equation, policy, self.reflag_raw)).encode())
+
+    @property
+    def rows(self) -> tuple[Mark, ...]:
+        """The marks that come from the flag table."""
+        return tuple(mark for mark in self.policy.marks if mark.line)
+
+    @property
+    def typed_marks(self) -> tuple[Mark, ...]:
+        """Those that come from --flag."""
+        return tuple(mark for mark in self.policy.marks if not mark.line)
+
+    def digests(self, b_file: str, core_file: str) -> tuple[str, str]:
+        """From the files' checksums: a digest of all that goes in, and of all but the B file."""
+        own = checksum(repr((VERSION, self, core_file)).encode())
+        return hashlib.sha256((own + b_file).encode()).hexdigest(), own
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +80,24 @@ class Origin:
     name: str
     fit: int | None = None
     last_profile_juld: float | None = None
-    warnings: tuple[str, ...] = ()
+    messages: tuple[Message, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Grounds:
+    """What a run has read for one float. A file stands as its `path_digest`, and none as ""."""
+
+    coefficients: str = ""  # even if that file has none for the float
+    carried: tuple[Any, ...] | None = None  # as in `Decisions`; None if nothing is to be carried
+    table: str = ""
+    has_table: bool = False  # whether that is one that can speak of this float
+    lost_tie: str = ""  # where a result of `fit bottles --on` would lie, and none does
+    options: Mapping[str, Any] = field(default_factory=dict)
+    typed: tuple[str, ...] = ()
+
+    def lacks_tie_of(self, made: Decisions | None) -> bool:
+        """Whether a file was made from a result of `fit bottles --on` that is now missing."""
+        return bool(made and self.lost_tie and made.coefficients == self.lost_tie)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,8 +107,8 @@ class Slot:
     input: Path
     profile: ProfileId
     directory: Path
-    source: Path | None = None  # a coefficient file, which is an input too
-    places: str = ""  # where its decisions were sought; see `Request.places`
+    source: Path | None  # a coefficient file, which is an input too
+    grounds: Grounds
 
     @property
     def paths(self) -> list[str]:
@@ -88,11 +123,21 @@ class Task:
     slot: Slot
     core: Path | str  # or why there is none
     recipe: Recipe
-    basis: Basis
     origin: Origin | None  # None for a condemned cycle that has no coefficients
     flag_table: Path | None
-    has_table: bool  # whether that is one that can speak of this float
-    table_doubt: str | None  # why the float's table may only seem to be missing
+    held_if_new: str | None = None  # what the float's latest output rests on, and this run lacks
+
+    @property
+    def sources(self) -> Decisions:
+        """Where its decisions come from, as an output records that."""
+        grounds = self.slot.grounds
+        return Decisions(
+            coefficients=grounds.coefficients if self.origin else "",
+            carried=(grounds.carried or ()) if self.origin else (),
+            table=grounds.table,
+            options=grounds.options,
+            typed=grounds.typed,
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,9 +147,7 @@ class NoOutput:
     slot: Slot
     parameter: str
     mode: str
-    reason: str
-    # Each basis that the float now lacks, and why it may only seem so, as under a mistyped path.
-    absent: Mapping[str, str | None] = field(default_factory=dict)
+    reason: Message
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,7 +156,7 @@ class Undecided:
 
     input: Path
     status: Literal["skipped", "failed"]
-    reason: str
+    reason: Message | str  # a note, if it is skipped
 
 
 Target = Task | NoOutput | Undecided

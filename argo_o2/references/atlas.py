@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from argo_o2.argo.casts import SURFACE_LAYER
+from argo_o2.argo.station import SURFACE_LAYER
 from argo_o2.errors import FileError, FitError, LeftOut
 from argo_o2.netcdf.file import NcFile
 from argo_o2.netcdf.opening import open_large

@@ -18,7 +18,7 @@ class OutOfTime(LeftOut):
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class ScaledGrid:
     """A grid, and the factor and offset that take it to the unit that we use."""
 
     grid: Grid
@@ -43,7 +43,7 @@ class Source:
 class Cell(NamedTuple):
     """One of the values that an interpolation draws on."""
 
-    source: Source
+    source: ScaledGrid
     time: int
     row: int
     column: int
@@ -61,7 +61,7 @@ def interpolated(cells: list[Cell]) -> float:
 class Field:
     """A quantity that changes with time, over any number of files."""
 
-    def __init__(self, sources: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[ScaledGrid]) -> None:
         self.sources, self.name = sources, sources[0].grid.name
         # Files of one time step each have no step of their own.
         overall = usual_step(np.hstack([source.julds for source in sources]))

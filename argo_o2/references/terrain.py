@@ -11,7 +11,7 @@ import itertools
 import numpy as np
 
 from argo_o2.errors import LeftOut
-from argo_o2.references.field import Cell, Source
+from argo_o2.references.field import Cell, ScaledGrid
 
 _TIMES = 24  # spread over a file, for a cell's mean
 # How far the sea's own mean pressure may differ between two cells, in mbar. It falls most steeply
@@ -57,7 +57,7 @@ def _deficit(cell: Cell, lon: float, lat: float) -> float:
 
 
 @functools.lru_cache(maxsize=256)
-def _mean(source: Source, row: int, column: int) -> float:
+def _mean(source: ScaledGrid, row: int, column: int) -> float:
     times = np.unique(np.linspace(0, len(source.julds) - 1, _TIMES).round().astype(int))
     values = np.array([source.value(time, row, column) for time in times.tolist()])
     known = values[np.isfinite(values)]

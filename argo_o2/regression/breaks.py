@@ -23,7 +23,7 @@ _AT_ONCE = 64  # layouts, which bounds the memory
 _CORRELATIONS = (0.0, 0.2, 0.4, 0.55, 0.7, 0.8, 0.9)
 
 
-class Layout(NamedTuple):
+class Segmentation(NamedTuple):
     """Where each later segment starts and whether with a jump, and which segments drift."""
 
     starts: tuple[int, ...] = ()
@@ -54,9 +54,9 @@ class Series:
         jacobian = first.jac[near[among]]
         self._shared = jacobian / np.maximum(np.abs(jacobian).max(axis=0), 1e-12)
 
-    def search(self) -> Layout:
+    def search(self) -> Segmentation:
         """The breaks that improve the fit decisively, if there are any."""
-        best = Layout()
+        best = Segmentation()
         score = self._scores([best])[0]
         while len(best.starts) < _MOST_BREAKS and (found := self._with_one_more(best)):
             for moved in (
@@ -70,28 +70,28 @@ class Series:
             starts=tuple(self._index[list(best.starts)].tolist())
         )
 
-    def layout_at(self, starts: Sequence[int]) -> Layout:
+    def layout_at(self, starts: Sequence[int]) -> Segmentation:
         """The terms for segments that start at these pairs."""
         own = tuple(np.searchsorted(self._index, starts).tolist())
         return self._pruned(own)._replace(starts=tuple(starts))
 
-    def _with_one_more(self, layout: Layout) -> tuple[float, Layout] | None:
+    def _with_one_more(self, layout: Segmentation) -> tuple[float, Segmentation] | None:
         edges, trials = (0, *layout.starts, self._count), []
         for at, (first, end) in enumerate(itertools.pairwise(edges)):
             for start, jump in itertools.product(
                 range(first + FEWEST_IN_SEGMENT, end - FEWEST_IN_SEGMENT + 1), (False, True)
             ):
                 starts = (*layout.starts[:at], start, *layout.starts[at:])
-                trials.append(Layout(starts, (*layout.jumps[:at], jump, *layout.jumps[at:])))
+                trials.append(Segmentation(starts, (*layout.jumps[:at], jump, *layout.jumps[at:])))
         if not trials:
             return None
         batches = (trials[at : at + _AT_ONCE] for at in range(0, len(trials), _AT_ONCE))
         scores = np.concatenate([self._scores(batch) for batch in batches])
         return float(scores.min()), trials[int(scores.argmin())]
 
-    def _pruned(self, starts: tuple[int, ...]) -> Layout:
+    def _pruned(self, starts: tuple[int, ...]) -> Segmentation:
         """From every term that the segments can carry, drop those that do not earn their place."""
-        best = Layout(starts, (True,) * len(starts), self._spans_a_year(starts))
+        best = Segmentation(starts, (True,) * len(starts), self._spans_a_year(starts))
         while True:
             fewer = [best._replace(jumps=off) for off in _one_off(best.jumps)]
             fewer += [best._replace(drifts=off) for off in _one_off(best.drifts or ())]
@@ -108,7 +108,7 @@ class Series:
             for first, end in ends
         )
 
-    def _columns(self, layout: Layout) -> Floats:
+    def _columns(self, layout: Segmentation) -> Floats:
         """What each of its terms does to the gain, with zeros for those that it lacks."""
         drifts = layout.drifts or self._spans_a_year(layout.starts)
         knots = self._years[np.minimum([0, *layout.starts, self._count], self._count - 1)]
@@ -122,7 +122,7 @@ class Series:
         ]
         return np.column_stack(ramps + steps)
 
-    def _scores(self, layouts: list[Layout]) -> Floats:
+    def _scores(self, layouts: list[Segmentation]) -> Floats:
         """AICc, each at the correlation that suits it best, with a jump held to a decisive gain."""
         own = (
             np.stack([self._columns(layout) for layout in layouts], axis=1)
@@ -152,9 +152,11 @@ class Series:
         return np.asarray(np.min(deviances, axis=0) + penalties)
 
 
-def _without(layout: Layout, start: int) -> Layout:
+def _without(layout: Segmentation, start: int) -> Segmentation:
     kept = [at for at, other in enumerate(layout.starts) if other != start]
-    return Layout(tuple(layout.starts[at] for at in kept), tuple(layout.jumps[at] for at in kept))
+    return Segmentation(
+        tuple(layout.starts[at] for at in kept), tuple(layout.jumps[at] for at in kept)
+    )
 
 
 def _one_off(switches: tuple[bool, ...]) -> list[tuple[bool, ...]]:

@@ -102,10 +102,12 @@ def candidate(
     )
     # The correlation is an estimate, and a low one flatters every term, so each pays more.
     allowance = log_volume(pairs.place[kept], correlation) + 2 * correlation * len(names)
+    covariance = spread * squares / freedom * np.outer(scales, scales)
+    covariance[0, 0] += (values["slope"] * pairs.shared_error) ** 2
     return Candidate(
         sum(BITS.get(name, 0) for name in names),
         values,
-        spread * squares / freedom * np.outer(scales, scales),
+        covariance,
         float(stats.t.ppf(0.975, degrees_of_freedom(count, len(names), correlation))),
         aicc(squares, count, len(names)) + allowance,
         math.sqrt(plain / freedom),

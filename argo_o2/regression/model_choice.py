@@ -8,11 +8,13 @@ import numpy as np
 
 from argo_o2.adjustment.equation import PLAUSIBLE_GAIN
 from argo_o2.adjustment.flags import Mask
+from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import FitError
-from argo_o2.regression import outliers
-from argo_o2.regression.breaks import FEWEST_IN_SEGMENT, Layout, Series
-from argo_o2.regression.cold_water import ColdWater
+from argo_o2.messages import Message, warning
+from argo_o2.regression import determination, outliers
+from argo_o2.regression.breaks import FEWEST_IN_SEGMENT, Segmentation, Series
 from argo_o2.regression.correlation import estimate_correlation
+from argo_o2.regression.determination import WELL_DETERMINED, Life, gain_error
 from argo_o2.regression.least_squares import (
     BITS,
     DECISIVE_AICC,
@@ -33,7 +35,9 @@ _TEMP_SPAN = 5.0  # °C, for INCLINE_T
 _PRES_SPAN = 1500.0  # dbar, for DO_COR_PRES
 _OFFSET_ADVICE = "the samples with little oxygen show an offset; give --with-offset"
 _NEEDS_OFFSET = f"a gain alone does not fit, as {_OFFSET_ADVICE}"
+_AWASH = 0.5  # a carry-over
 _POOR, _USELESS = 0.025, 0.08  # residuals, as shares of the mean partial pressure
+_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -46,22 +50,22 @@ class Fits:
     candidates: list[Candidate]
     recommended: Candidate
     withheld: list[str]  # why terms were not offered
-    warnings: list[str]
-    cold: ColdWater | None
-    objections: dict[int, str]  # why fits with INCLINE_T cannot be recommended, by their number
+    messages: list[Message]
+    life: Life | None
+    objections: dict[int, str]  # why fits cannot be recommended, by their number
 
 
 def fit_pairs(
-    pairs: Pairs, terms: Sequence[str], breaks: Breaks = None, cold: ColdWater | None = None
+    pairs: Pairs, terms: Sequence[str], breaks: Breaks = None, life: Life | None = None
 ) -> Fits:
     """Screen outliers, fit a slope with and without each term, and recommend one fit.
 
     Raises FitError.
     """
     if "offset" in terms or np.ptp(pairs.juld) or pairs.reference.min() >= LOW_OXYGEN:
-        return _fit(pairs, terms, breaks, cold)
+        return _fit(pairs, terms, breaks, life)
     try:
-        fits = _fit(pairs, terms, breaks, cold)
+        fits = _fit(pairs, terms, breaks, life)
     except FitError as error:
         if not _shows_offset(pairs, terms):
             raise
@@ -69,7 +73,7 @@ def fit_pairs(
     if _shows_offset(pairs, terms):
         if fits.kept.mean() < 0.5:
             raise FitError(_NEEDS_OFFSET)
-        fits.warnings.append(_OFFSET_ADVICE)
+        fits.messages.append(warning("fit-needs-offset", _OFFSET_ADVICE))
     return fits
 
 
@@ -81,12 +85,12 @@ def _shows_offset(pairs: Pairs, terms: Sequence[str]) -> bool:
         return False
 
 
-def _fit(pairs: Pairs, terms: Sequence[str], breaks: Breaks, cold: ColdWater | None) -> Fits:
+def _fit(pairs: Pairs, terms: Sequence[str], breaks: Breaks, life: Life | None) -> Fits:
     gain = pairs.median_gain()
     if not PLAUSIBLE_GAIN[0] <= gain <= PLAUSIBLE_GAIN[1]:
         raise FitError(f"the data give a gain of {gain:.3g}, which no optode has; check the units")
     kept = _enough(outliers.tame(pairs, "offset" in terms))
-    layout = _layout(pairs, kept, terms, breaks) if "drift" in terms else Layout()
+    layout = _layout(pairs, kept, terms, breaks) if "drift" in terms else Segmentation()
     fixed, advice = ["slope"], ""
     if layout.starts and breaks is None:
         cycles = ",".join(f"{cycle:.0f}" for cycle in pairs.place[list(layout.starts)])
@@ -105,28 +109,32 @@ def _fit(pairs: Pairs, terms: Sequence[str], breaks: Breaks, cold: ColdWater | N
     )
     correlation = estimate_correlation(fullest.fun, fullest.jac, pairs.place[kept])
     candidates = [found for names in sets if (found := candidate(pairs, kept, names, correlation))]
-    objections = {
-        one.number: text
-        for one in candidates
-        if cold and (text := cold.objection(pairs, kept, one))
-    }
+    objections = determination.objections(pairs, kept, candidates, life)
     best = _recommend([one for one in candidates if one.number not in objections])
     doubts = _doubts(pairs, kept, candidates, best, advice)
     if (rival := _recommend(candidates)).number in objections:
-        doubts.append(f"AICc alone would choose fit {rival.number}, but {objections[rival.number]}")
+        text = f"AICc alone would choose fit {rival.number}, but {objections[rival.number]}"
+        doubts.append(warning("fit-passed-over", text))
+    if (carry_over := max(one.values.get("carry_over", 0) for one in (best, rival))) > _AWASH:
+        text = f"with a carry-over of {carry_over:.2f}, the readings in air are mostly of the water"
+        doubts.append(warning("carry-over-high", f"{text}; check the gain against a ship"))
+    if (error := gain_error(pairs, best, life)) > WELL_DETERMINED:
+        text = f"no fit is well determined: the gain has a standard error of {error:.1f}%"
+        doubts.append(warning("fit-uncertain", text))
     if pairs.starts:
         withheld += _short_segments(pairs, kept)
-        doubts += _better_unbroken(pairs, kept, best, correlation)
-    return Fits(pairs, kept, correlation, candidates, best, withheld, doubts, cold, objections)
+        unbroken = _better_unbroken(pairs, kept, best, correlation)
+        doubts += [warning("breaks-needless", text) for text in unbroken]
+    return Fits(pairs, kept, correlation, candidates, best, withheld, doubts, life, objections)
 
 
-def _layout(pairs: Pairs, kept: Mask, terms: Sequence[str], breaks: Breaks) -> Layout:
+def _layout(pairs: Pairs, kept: Mask, terms: Sequence[str], breaks: Breaks) -> Segmentation:
     shared = [term for term in _offered(pairs, kept, terms)[0] if term != "drift"]
     if breaks is None or isinstance(breaks, str):
         return (
             Series(pairs, kept, shared).search()
             if kept.sum() >= 2 * FEWEST_IN_SEGMENT
-            else Layout()
+            else Segmentation()
         )
     starts = np.searchsorted(pairs.place, breaks).tolist()
     for first, part in zip((0, *breaks), np.split(kept, starts), strict=True):
@@ -175,7 +183,7 @@ def _enough(kept: Mask) -> Mask:
 
 def _doubts(
     pairs: Pairs, kept: Mask, candidates: list[Candidate], best: Candidate, advice: str
-) -> list[str]:
+) -> list[Message]:
     """Refuse a fit that says nothing of the gain, and warn of a poor one."""
     remedy = advice or "fit it in parts (see --breaks and --cycles)"
     share = best.residual / pairs.measured[kept].mean()
@@ -185,7 +193,9 @@ def _doubts(
         if np.ptp(pairs.juld):
             check = "leave the bad part out (see --cycles)"
         raise FitError(f"{scatter}, too much for a gain; {advice or check}")
-    doubts = [f"{scatter}; look at --plot before you use it"] if share > _POOR else []
+    doubts = []
+    if share > _POOR:
+        doubts.append(warning("fit-scatters", f"{scatter}; look at --plot before you use it"))
 
     # A jump passes for errors that last, so only the plain scatter betrays it.
     def plain_aicc(one: Candidate) -> float:
@@ -196,13 +206,14 @@ def _doubts(
     steepest = max((equation.drift for equation in pairs.equations(best.values)), key=abs)
     if not rival.physical and plain_aicc(rival) < plain_aicc(best) - DECISIVE_AICC:
         steepest = max(steepest, rival.values.get("drift", 0.0), key=abs)
-        doubts.append(f"fit {rival.number} is far better but not physical; look at --plot")
+        text = f"fit {rival.number} is far better but not physical; look at --plot"
+        doubts.append(warning("fit-passed-over", text))
     if abs(steepest) > PHYSICAL["drift"][1]:
         raise FitError(
             f"the gain changes by {steepest:.0f}% a year, which is a jump or a failing sensor "
             f"rather than a drift; {remedy}"
         )
-    return [*doubts, advice] if advice else doubts
+    return [*doubts, warning("fit-needs-breaks", advice)] if advice else doubts
 
 
 def _offered(pairs: Pairs, kept: Mask, wanted: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -245,3 +256,24 @@ def _recommend(candidates: list[Candidate]) -> Candidate:
     lowest = min(one.aicc for one in eligible)
     equal = [one for one in eligible if one.aicc <= lowest + EQUAL_AICC]
     return min(equal, key=lambda one: (len(one.values), one.aicc))
+
+
+def fit_casts(pairs: Pairs, cast: np.ndarray, terms: Sequence[str]) -> tuple[Fits, Floats]:
+    """The fits, whose slope is the mean of the casts' own, and each cast's share of that slope.
+
+    Each cast is first brought to that mean, so that one which disagrees is not lost as outliers.
+    The scatter between the casts then adds to the slope's error. Raises FitError.
+    """
+    members = [cast == number for number in range(cast.max() + 1)]
+    shares = np.array([pairs.median_gain(own) for own in members])
+    for round_ in range(_ROUNDS):
+        shares /= shares.mean()
+        between = float(shares.std(ddof=1) / np.sqrt(len(shares))) if len(shares) > 1 else 0.0
+        level = replace(pairs, reference=pairs.reference / shares[cast], shared_error=between)
+        fits = fit_pairs(level, terms)
+        if len(members) == 1 or round_ == _ROUNDS - 1:
+            break
+        modelled = level.measured - level.residuals(fits.recommended.values)
+        kept = (own & fits.kept if (own & fits.kept).any() else own for own in members)
+        shares *= [modelled[own].sum() / level.measured[own].sum() for own in kept]
+    return fits, shares

@@ -43,6 +43,8 @@ class Pairs:
     water: Floats | None = None  # the float's reading just below the surface
     starts: tuple[int, ...] = ()  # the first pair of each later segment
     do_cor_pres: float = 0.0  # where it is not fitted
+    offset: float = 0.0  # likewise
+    shared_error: float = 0.0  # of the gain, as a share: what the residuals do not show
 
     def median_gain(self, among: Mask | slice = slice(None)) -> float:
         """The gain before any fit."""
@@ -56,7 +58,10 @@ class Pairs:
 
     def equations(self, values: Values) -> list[Equation]:
         """Each segment's coefficients, with its drift counted from launch."""
-        slope, shared = values["slope"], (values.get("incline_t", 0.0), values.get("offset", 0.0))
+        slope, shared = (
+            values["slope"],
+            (values.get("incline_t", 0.0), values.get("offset", self.offset)),
+        )
         lines = [(slope, slope * values.get("drift", 0.0) / 100)]  # at launch, and per year
         for number, start in enumerate(self.starts, 1):
             years, rate = (
@@ -84,7 +89,7 @@ class Pairs:
 
     def residuals(self, values: Values) -> Floats:
         """Measured less modelled, in mbar."""
-        modelled = self.reference / self.gain(values) - values.get("offset", 0.0)
+        modelled = self.reference / self.gain(values) - values.get("offset", self.offset)
         modelled = modelled / (1 + values.get("do_cor_pres", self.do_cor_pres) * self.pres / 1000)
         if "carry_over" in values and self.water is not None:
             modelled = modelled + values["carry_over"] * (self.water - modelled)

@@ -2,8 +2,10 @@
 
 import functools
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
+
+from argo_o2.messages import Message, warning
 
 Options = Mapping[str, Any]
 
@@ -45,11 +47,12 @@ class Places:
     top: Options  # of the settings file over the defaults, or the keywords of a call
     sections: Mapping[str, Options] = field(default_factory=dict)  # by WMO number
     nearer: tuple[Options, ...] = ()  # the variables, and then the command line
+    is_call: bool = False
 
     @classmethod
     def of_call(cls, keywords: Options, floats: Mapping[Any, Options] | None) -> "Places":
         """The places of a Python call, whose `floats` may have numbers for keys."""
-        return cls(keywords, {str(wmo): own for wmo, own in (floats or {}).items()})
+        return cls(keywords, {str(wmo): own for wmo, own in (floats or {}).items()}, is_call=True)
 
     def without(self, names: Collection[str]) -> "Places":
         """The same places without some options of the run."""
@@ -57,7 +60,15 @@ class Places:
         def rest(place: Options) -> Options:
             return {name: value for name, value in place.items() if name not in names}
 
-        return Places(rest(self.top), self.sections, tuple(map(rest, self.nearer)))
+        return replace(self, top=rest(self.top), nearer=tuple(map(rest, self.nearer)))
+
+    def typed(self, wmo: str = "") -> frozenset[str]:
+        """The options that were given for this run alone, and so by no settings."""
+        names = {name for place in self.nearer for name in place}
+        if self.is_call:
+            given = {name for name, value in self.top.items() if value is not None}
+            names |= given - self.sections.get(wmo, {}).keys()
+        return frozenset(names)
 
     def for_run(self) -> dict[str, Any]:
         """The options of the run, and of each float that has no section."""
@@ -78,7 +89,7 @@ class Places:
             for wmo in self.sections
         }
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Message]:
         """Warnings of floats whose own settings give way to a flag or a variable."""
         doubts = [
             f"--{name} overrules the coefficients under [float.{wmo}]"
@@ -98,7 +109,7 @@ class Places:
                 for wmo in self.sections
                 if self.for_float(wmo).get("orcid") != self.for_run()["orcid"]
             ]
-        return doubts
+        return [warning("setting-overruled", text) for text in doubts]
 
 
 def _winners(top: Options, section: Options, nearer: tuple[Options, ...]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
+from typing import Any, TypedDict
 
 from argo_o2.adjustment.equation import TEXT_LIMIT, Equation
 from argo_o2.adjustment.lag import LONGEST, Lag, parse_lag
@@ -16,16 +17,64 @@ from argo_o2.adjustment.selection import CycleRange, parse_cycles, parse_mark
 from argo_o2.adjustment.uncertainty import Uncertainty
 from argo_o2.argo.locating import PathLike
 from argo_o2.argo.names import PLATFORM_PATTERN, oxygen_parameter
-from argo_o2.argo.provenance import checksum
 from argo_o2.coefficients.source import Entry, Source, parse_error
 from argo_o2.errors import UsageError
 from argo_o2.settings.precedence import OF_THE_RUN, Places
 from argo_o2.text.dates import parse_date
 from argo_o2.text.encoding import to_ascii
-from argo_o2.text.juld import to_juld
+from argo_o2.text.juld import juld_stamp, to_juld
 
 OWN, OFF = "own", "off"
+A_TABLE = "table"  # in the record, which holds no path
+OF_VALUES = (
+    *("fit", "launch_date", "allow_implausible", "temperature", "optode_pressure"),
+    *("response_time", "substitute_salinity"),
+)
+OF_FLAGS = ("qc", "bad_salinity", "reset_flags", "reflag_raw")
 NO_TREE = Path(os.devnull, "adjusted")  # an output that cannot exist, for a plan that is only read
+
+
+class Keywords(TypedDict, total=False):
+    """Those of `argo_o2.adjust`, for editors and type checkers. They are the fields of Request."""
+
+    coefficients: PathLike | None
+    fit: int | None
+    slope: float | None
+    drift: float | None
+    incline_t: float | None
+    offset: float | None
+    launch_date: str | datetime | None
+    allow_implausible: bool
+    cycles: str | int | None
+    core_dir: PathLike | None
+    parameter: str
+    mode: str | None
+    carry_forward: bool
+    temperature: str | None
+    optode_pressure: bool
+    response_time: str | float | None
+    substitute_salinity: PathLike | None
+    error: str | float | None
+    error_growth: float | None
+    error_since: str | datetime | None
+    qc: int
+    bad_salinity: int
+    flag: str | Sequence[str]
+    flags: PathLike | None
+    reset_flags: bool
+    reflag_raw: bool
+    operator: str | None
+    affiliation: str | None
+    orcid: str | None
+    institution: str | None
+    comment: str | None
+    replace_calibration: bool
+    output: PathLike
+    force: bool
+    prune: bool
+    dry_run: bool
+    jobs: int | None
+    floats: Mapping[Any, Mapping[str, Any]] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +123,7 @@ class Request:
     jobs: int | None = None
     floats: Mapping[str, "Request"] = field(default_factory=dict)  # by WMO number
     _beside: PathLike | None = None  # no option; see `precedence.BESIDE`
+    _typed: frozenset[str] = frozenset()  # no option; see `Places.typed`
 
     def __post_init__(self) -> None:
         object.__setattr__(
@@ -96,7 +146,7 @@ class Request:
     @classmethod
     def of(cls, places: Places) -> "Request":
         """The request of a run, with that of each float that has options of its own."""
-        run, floats = cls(**places.for_run()), {}
+        run, floats = cls(**places.for_run(), _typed=places.typed()), {}
         by_float = {option.name for option in fields(cls)} - {*OF_THE_RUN, "floats"}
         for wmo, own in places.sections.items():
             try:
@@ -104,7 +154,7 @@ class Request:
                     raise UsageError("that is no WMO number")
                 for name in sorted(own.keys() - by_float):
                     raise UsageError(f"{name} is no option that can differ by float")
-                floats[wmo] = cls(**places.for_float(wmo))
+                floats[wmo] = cls(**places.for_float(wmo), _typed=places.typed(wmo))
             except UsageError as error:
                 raise UsageError(f"the settings of float {wmo}: {error}") from None
         return replace(run, floats=floats) if floats else run
@@ -124,10 +174,31 @@ class Request:
         return None if self.coefficients is None else Path(self.coefficients)
 
     @cached_property
-    def places(self) -> str:
-        """A checksum of the last parts of -c and --flags, so that a centre may move as a whole."""
-        names = [Path(place).name if place else None for place in (self.flags_beside, self.flags)]
-        return checksum(repr(names).encode())
+    def typed(self) -> tuple[str, ...]:
+        """Those options that bear on values and flags, and that no settings gave."""
+        names = (*OF_VALUES, *OF_FLAGS, "coefficients", "slope", "flag")
+        return tuple(name for name in names if name in self._typed)
+
+    def is_typed(self, name: str) -> bool:
+        """Whether an option came from the command line, a variable or a keyword."""
+        return name in self._typed
+
+    @cached_property
+    def recorded(self) -> dict[str, Any]:
+        """The options that an output records, where they were typed or are not the default."""
+        options = {name: getattr(self, name) for name in (*OF_VALUES, *OF_FLAGS)}
+        options["launch_date"] = self.launch_juld and juld_stamp(self.launch_juld)
+        if self.substitute_salinity not in (None, OWN, OFF):
+            options["substitute_salinity"] = A_TABLE
+        options = {
+            name: value if isinstance(value, int | float | None) else str(value)
+            for name, value in options.items()
+        }
+        return {
+            name: value
+            for name, value in options.items()
+            if name in self._typed or value != getattr(Request, name)
+        }
 
     def directory_of(self, wmo: str) -> Path:
         """Where a float's files are written."""

@@ -134,7 +134,7 @@ def replace_if_unchanged(target: Path, old: bytes, new: bytes) -> bool:
         write_whole(target, new)
         return True
     target = target.resolve()
-    with _turn_at(target):
+    with turn_at(target):
         if (target.read_bytes() if target.exists() else b"") != old:
             return False
         write_whole(target, new, keep_permissions=True)
@@ -142,8 +142,11 @@ def replace_if_unchanged(target: Path, old: bytes, new: bytes) -> bool:
 
 
 @contextlib.contextmanager
-def _turn_at(target: Path) -> Iterator[None]:
-    """Wait for a lock on a file beside the target, since the target itself gets replaced."""
+def turn_at(target: Path, wait: bool = True) -> Iterator[None]:
+    """Lock a file beside the target, since the target itself gets replaced.
+
+    Without `wait`, this raises BlockingIOError if another process has the lock.
+    """
     path = target.with_name(f".{target.name}.lock")
     target.parent.mkdir(parents=True, exist_ok=True)
     while True:
@@ -154,8 +157,12 @@ def _turn_at(target: Path) -> Iterator[None]:
         except OSError as error:
             raise OSError(error.errno, error.strerror, str(target)) from error
         try:
-            with contextlib.suppress(OSError):  # some network file systems have no locks
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
+            try:
+                fcntl.flock(descriptor, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise
+            except OSError:  # some network file systems have no locks
+                pass
             if _is_at(descriptor, path):  # else its last holder has removed it meanwhile
                 try:
                     yield

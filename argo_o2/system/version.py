@@ -1,3 +1,3 @@
 """The program's version, which every adjusted file records."""
 
-VERSION = "1.2.0"
+VERSION = "1.3.0"

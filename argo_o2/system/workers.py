@@ -9,18 +9,19 @@ start a process from within a Pool.
 """
 
 import contextlib
-import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from multiprocessing.connection import Connection, wait
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from argo_o2.errors import UsageError
 from argo_o2.system import process
+
+if TYPE_CHECKING:  # a run of a few files starts faster without multiprocessing
+    from multiprocessing.connection import Connection
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -39,7 +40,7 @@ class _Worker(Protocol):
     def kill(self) -> None: ...
 
 
-_Pool = dict[Connection, tuple[_Worker, deque[int]]]
+_Pool = dict["Connection", tuple[_Worker, deque[int]]]
 
 
 def worker_count(jobs: int | None, items: int) -> int:
@@ -63,6 +64,8 @@ def map_in_order(
     if workers == 1:
         yield from map(function, items)
         return
+    from multiprocessing.connection import wait
+
     waiting = deque(range(len(items)))
     done: dict[int, Result] = {}
     pool: _Pool = {}
@@ -110,6 +113,8 @@ class _Forked:
     """A worker that needs no second import of numpy and netCDF4."""
 
     def __init__(self, *arguments: Any) -> None:
+        import multiprocessing
+
         fork = multiprocessing.get_context("fork")
         self._process = fork.Process(target=_work, args=arguments, daemon=True)
         self._process.start()
@@ -124,6 +129,8 @@ class _Forked:
 
 def _start(pool: _Pool, function: Callable[[Item], Result], items: Sequence[Item]) -> bool:
     """Add a worker to the pool, and say whether that was possible."""
+    import multiprocessing
+
     worker: _Worker | None = None
     try:
         ours, theirs = multiprocessing.Pipe()
@@ -151,6 +158,8 @@ def _start(pool: _Pool, function: Callable[[Item], Result], items: Sequence[Item
 
 def serve(descriptor: int) -> None:
     """Be a worker in a new interpreter."""
+    from multiprocessing.connection import Connection
+
     process.claim()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with contextlib.suppress(EOFError, OSError), Connection(descriptor) as pipe:
@@ -175,8 +184,8 @@ def _hand_out(pool: _Pool, waiting: deque[int]) -> None:
 def _work(
     function: Callable[[Item], Result],
     items: Sequence[Item],
-    pipe: Connection,
-    parent_ends: list[Connection],
+    pipe: "Connection",
+    parent_ends: list["Connection"],
 ) -> None:
     # Ctrl-C reaches the whole process group, and the parent decides what it means.
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,7 +1,10 @@
 """Add computed columns to a table, and leave the rest of it as it was."""
 
 import contextlib
+import csv
+import io
 import itertools
+import math
 import shutil
 import tempfile
 import warnings
@@ -13,29 +16,29 @@ import numpy as np
 
 from argo_o2.chemistry.arrays import Floats, RangeWarning
 from argo_o2.errors import UsageError
+from argo_o2.messages import Message, note, warning
 from argo_o2.text.columns import Spellings
 from argo_o2.text.encoding import is_legacy
-from argo_o2.text.extending import Extender
-from argo_o2.text.header import Columns, column_key
-from argo_o2.text.numbers import is_number, parse_number
-from argo_o2.text.table import Row, Table, open_table
-from argo_o2.text.wording import listing, plural
+from argo_o2.text.header import Columns, column_key, is_comment
+from argo_o2.text.numbers import is_number, parse_number, seven_digits
+from argo_o2.text.table import Row, Table, commented_out, open_table
+from argo_o2.text.wording import plural
 
 _CHUNK = 10_000  # rows
 Values = dict[str, Floats]
 Formula = Callable[[Values], Mapping[str, Floats]]
 Chunk = tuple[list[Row], list[Row], Values]
-IMPOSSIBLE = "these inputs give no possible result; check their order and units"
+_IMPOSSIBLE = "these inputs give no possible result; check their order and units"
 
 
 @contextlib.contextmanager
-def noting_ranges(prefix: str = "warning: ") -> Iterator[list[str]]:
-    """Notes for a person, which gain each range warning once at the end."""
-    notes: list[str] = []
+def noting_ranges() -> Iterator[list[Message]]:
+    """Messages, which gain each range warning once at the end."""
+    messages: list[Message] = []
     with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
         warnings.simplefilter("default", RangeWarning)
-        yield notes
-    notes += dict.fromkeys(f"{prefix}{warning.message}" for warning in caught)
+        yield messages
+    messages += dict.fromkeys(warning("outside-range", str(one.message)) for one in caught)
 
 
 def constant(name: str, text: str) -> Floats:
@@ -50,7 +53,7 @@ def calculate_once(formula: Formula, inputs: Values) -> dict[str, float]:
     """A formula's results for single numbers."""
     results = {name: float(result) for name, result in formula(inputs).items()}
     if not np.isfinite(list(results.values())).all():
-        raise UsageError(IMPOSSIBLE)
+        raise UsageError(_IMPOSSIBLE)
     return results
 
 
@@ -132,7 +135,7 @@ class Calculation:
             for name, result in formula(self._constants | values).items():
                 results[name] = np.where(lacking, np.nan, result)
                 if (impossible := ~lacking & ~np.isfinite(results[name])).any():
-                    raise self.table.error(rows[impossible.argmax()], name, IMPOSSIBLE)
+                    raise self.table.error(rows[impossible.argmax()], name, _IMPOSSIBLE)
             yield chunk, rows, results
 
     def write(self, stream: BinaryIO, names: Mapping[str, str], chunks: Iterable[Chunk]) -> None:
@@ -144,7 +147,7 @@ class Calculation:
         for name in names:
             if column_key(name) in map(column_key, table.names):
                 raise UsageError(f"{table.name} already has a column {name!r}; rename one")
-        extender = Extender(table, names)
+        extender = _Extender(table, names)
         with tempfile.SpooledTemporaryFile(2**22) as spool:
             texts = (extender.extended(rows, results) for rows, _, results in chunks)
             for text in itertools.chain([extender.heading()], texts):
@@ -154,19 +157,61 @@ class Calculation:
             shutil.copyfileobj(spool, stream)
         stream.flush()
 
-    def notes(self) -> list[str]:
+    def messages(self) -> list[Message]:
         """What a person should know of the rows."""
-        notes = []
+        messages = commented_out(self._remarked)
         if self._legacy:
-            name = self.table.name
-            notes.append(
-                f"warning: the encoding of {name} is not UTF-8; its text is copied as it was"
-            )
-        if self._remarked:
-            lines = listing(self._remarked)
-            notes.append(f"warning: rows that start with # are taken for comments: line {lines}")
+            text = f"the encoding of {self.table.name} is not UTF-8; its text is copied as it was"
+            messages.append(warning("not-utf-8", text))
         if self._empty:
-            notes.append(
-                f"{plural(self._empty, 'row')} left empty, for an empty cell, NA, 99999 or -999"
-            )
-        return notes
+            text = f"{plural(self._empty, 'row')} left empty, for an empty cell, NA or a fill value"
+            messages.append(note("rows-left-empty", text))
+        return messages
+
+
+class _Extender:
+    """Adds cells in a table's own dialect."""
+
+    def __init__(self, table: Table, units: Mapping[str, str]) -> None:
+        self._table, self._units = table, units
+        self._mark = "," if table.marks == "," else "."
+        # A table of one column shows no delimiter, so it gets the likely one.
+        likely = ";" if self._mark == "," else ","
+        self._joint = table.delimiter if len(table.names) > 1 else likely
+
+    def heading(self) -> str:
+        """The lines down to the header, with more column names."""
+        return self._table.preamble + self._with(self._table.header, self._units)
+
+    def _with(self, row: Row, texts: Iterable[str]) -> str:
+        added = io.StringIO()
+        csv.writer(added, delimiter=self._joint, lineterminator="\n").writerow(texts)
+        return self._padded(row) + added.getvalue()
+
+    def _without_data(self, row: Row) -> str:
+        table = self._table
+        if table.units_row and table.is_units(row):
+            return self._with(table.units_row, self._units.values())
+        if table.is_header(row) and is_comment(row.text) == is_comment(table.header.text):
+            return self._with(table.header, self._units)
+        return f"{row.text}\n"
+
+    def extended(self, records: Sequence[Row], results: Mapping[str, Floats]) -> str:
+        """The records' text, with results added to those that have cells."""
+        columns = [list(map(self._cell, values.tolist())) for values in results.values()]
+        added = map(self._joint.join, zip(*columns, strict=True))
+        return "".join(
+            f"{self._padded(row)}{next(added)}\n" if row.cells else self._without_data(row)
+            for row in records
+        )
+
+    def _cell(self, number: float) -> str:
+        text = "" if math.isnan(number) else seven_digits(number).replace(".", self._mark)
+        quoted = self._joint in text or (self._joint == " " and not text)
+        return f'"{text}"' if quoted else text
+
+    def _padded(self, row: Row) -> str:
+        """A row's text, up to where the first added cell starts."""
+        missing = len(self._table.names) - len(row.cells)
+        text = row.text.rsplit(self._joint, -missing)[0] if missing < 0 else row.text
+        return text + self._joint * (1 + max(missing, 0))

@@ -5,10 +5,11 @@ import io
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO, cast
 
 from argo_o2.errors import TextError
+from argo_o2.messages import Message, warning
 
 _LONGEST_LINE = 1 << 20
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -78,6 +79,12 @@ def _encoding(start: bytes) -> str:
 def is_legacy(text: str) -> bool:
     """Whether text from `read_lines` holds bytes that were not UTF-8."""
     return not text.isascii() and bool(_UNDECODED.search(text))
+
+
+def encoding_doubts(lines: Iterable[str]) -> list[Message]:
+    """A warning if `tidy` has to guess at some of these lines."""
+    text = "its encoding is not UTF-8, so it was read as Latin-1; check any accented text"
+    return [warning("not-utf-8", text)] if any(map(is_legacy, lines)) else []
 
 
 def tidy(text: str) -> str:

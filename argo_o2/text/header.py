@@ -5,7 +5,7 @@ import difflib
 import functools
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from argo_o2.text.encoding import tidy
@@ -154,8 +154,13 @@ def is_statistic(name: str) -> bool:
     return bool(re.search(rf"[\W_]({suffixes})$", name, re.IGNORECASE))
 
 
-def resembles(name: str, known: Iterable[str]) -> bool:
+def is_mistyped(name: str, known: Iterable[str]) -> bool:
+    """Whether a name differs from a known one by a letter or two."""
+    keys = [column_key(other) for other in known if len(other) > 4]
+    return bool(difflib.get_close_matches(column_key(name), keys, cutoff=0.78))
+
+
+def resembles(name: str, known: Collection[str]) -> bool:
     """Whether a name is a known one mistyped or extended."""
-    key, keys = column_key(name), [column_key(other) for other in known if len(other) > 4]
-    alike = key.startswith(tuple(keys)) or difflib.get_close_matches(key, keys, cutoff=0.78)
-    return bool(alike) and not is_statistic(name)
+    extends = column_key(name).startswith(tuple(column_key(one) for one in known if len(one) > 4))
+    return (extends or is_mistyped(name, known)) and not is_statistic(name)

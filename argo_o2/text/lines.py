@@ -15,8 +15,7 @@ from argo_o2.text.header import (
     split_line,
     split_names,
 )
-from argo_o2.text.missing import is_missing
-from argo_o2.text.numbers import is_number
+from argo_o2.text.numbers import is_missing, is_number
 
 _CYCLES = re.compile(r"\d{1,4}[AD]?(-\d{0,4}[AD]?)?([, ]+\d{1,4}[AD]?(-\d{0,4}[AD]?)?)*")
 _SERIAL = re.compile(r"\s*\d{7}\s*")  # a float's number, as a title
@@ -31,6 +30,14 @@ def _is_value(cell: str) -> bool:
 
 def _keys(cells: Sequence[str]) -> list[str]:
     return [column_key(cell) for cell in cells[: filled_width(cells)]]
+
+
+def row_above_header(name: str, line: int, header: int) -> TextError:
+    """The refusal of a row that would pass for a title."""
+    return TextError(
+        f"{name}, line {line}: this reads as a row, but the header is on line {header}; "
+        "move it below the header, or start it with # if it is a title"
+    )
 
 
 class Layout:
@@ -59,11 +66,7 @@ class Layout:
         for number, line in enumerate(self._above, 1):
             if not is_comment(line):
                 if self._reads_as_row(line):
-                    raise TextError(
-                        f"{self._name}, line {number}: this reads as a row, but the header is on "
-                        f"line {self._header.position + 1}; move it below the header, or start "
-                        "it with # if it is a title"
-                    )
+                    raise row_above_header(self._name, number, self._header.position + 1)
             elif self._commented:
                 keys = _keys(split_names(line, self._header.delimiter))
                 if keys != self._keys and sorted(keys) == sorted(self._keys):

@@ -6,9 +6,19 @@ from decimal import Decimal
 
 from argo_o2.text.encoding import tidy
 
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ']\d{3})+([.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+# Nothing but nines, from WOCE's -999 down and from 9999 up, and Sea-Bird's own.
+FILLS = frozenset(
+    float(f"{start}{'9' * more}.{'9' * decimals}")
+    for start in ("-999", "9999")
+    for more in range(12)
+    for decimals in range(5)
+) | {-9.99e-29}
+# As R, pandas, Matlab, databases, spreadsheets and people write it. "nd" is not among them,
+# because it may mean "not detected", which is a value.
+_WORDS = frozenset(("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "missing"))
 
 
 def parse_number(text: str, marks: str = ".,") -> float:
@@ -63,3 +73,17 @@ def rounding(text: str) -> float:
 def seven_digits(number: float) -> str:
     """A result as it is printed."""
     return f"{number + 0.0:.7g}"
+
+
+def is_fill(text: str) -> bool:
+    """Whether a cell holds a fill value, such as Argo's 99999."""
+    try:
+        return "99" in tidy(text) and is_number(text) and parse_number(text) in FILLS
+    except ValueError:
+        return False
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell is empty, or holds dashes, NA or the like, or a fill value."""
+    plain = tidy(text).strip().lower()
+    return not plain.strip("-") or plain in _WORDS or is_fill(plain)

@@ -9,8 +9,7 @@ from argo_o2.errors import UsageError
 from argo_o2.text import columns
 from argo_o2.text.encoding import tidy
 from argo_o2.text.header import column_key, is_comment, name_words, split_line
-from argo_o2.text.missing import is_missing
-from argo_o2.text.numbers import is_number
+from argo_o2.text.numbers import is_missing, is_number
 from argo_o2.text.table import Row, Table
 from argo_o2.text.unit_spelling import (
     CONCENTRATION,

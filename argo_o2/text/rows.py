@@ -39,7 +39,6 @@ class RowReader:
         self._name, self._delimiter, self._layout = name, header.delimiter, layout
         self._header, self._header_row, self._units_row = header, header_row, units_row
         self._known = {indices[0] for indices in header.known.values()}
-        self._heading: Row | None = None  # a line that may say what the next rows are
         self.comments: list[Row] = []
 
     def is_units(self, row: Row) -> bool:
@@ -92,7 +91,6 @@ class RowReader:
             and "\n" not in row.text
             and row.line > self._header_row.line + 1
         ):
-            self._heading = None
             return row
         where = f"{self._name}, line {row.line}"
         if not "".join(cells).strip():
@@ -119,22 +117,12 @@ class RowReader:
             is_number(cell.lstrip("#% ")) for at, cell in enumerate(row.cells) if at in self._known
         )
         if valued and (len(row.cells) == width or not comment):
-            self._heading = None
             return False
-        if self._layout.is_header(row.text):
-            if self._heading and is_comment(row.text) == is_comment(self._header_row.text):
-                raise TextError(
-                    f"{self._name}, line {row.line}: the header comes again under a title of its "
-                    f"own (line {self._heading.line}); put what the titles say in a column"
-                )
-            return True
-        if self._layout.is_title(row.text):
+        if self._layout.is_header(row.text) or self._layout.is_title(row.text):
             return True
         self._layout.refuse_other_header(row.text, row.line)
-        if re.search(r"\d", row.text) or not comment:
-            self._heading = row
         if comment:
-            self.comments.append(row)
+            self.comments.append(Row(row.line, row.text, []))
         return comment
 
     def _swallows_row(self, row: Row, width: int) -> bool:

@@ -2,8 +2,8 @@
 
 It accounts for every line. Above the header, a line is a title, a comment or blank, and one that
 reads as a row is refused. Below, a line is a row, a comment, blank, the row of units, or the same
-header or title again; a header with other names is refused. `labels` accounts for the columns that
-a reader does not use, and `oxygen_unit` for the unit of oxygen.
+header or title again; a header with other names is refused. `comments` and `labels` account for the
+lines and columns that a reader does not use, and `oxygen_unit` for the unit of oxygen.
 """
 
 import contextlib
@@ -19,6 +19,7 @@ import numpy as np
 
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import TextError, UsageError
+from argo_o2.messages import Message, warning
 from argo_o2.text.columns import Spellings
 from argo_o2.text.encoding import read_lines, tidy
 from argo_o2.text.header import (
@@ -31,16 +32,13 @@ from argo_o2.text.header import (
     split_names,
 )
 from argo_o2.text.lines import Layout
-from argo_o2.text.missing import OTHER_FILLS, USUAL_FILLS, is_missing
-from argo_o2.text.missing import is_fill as is_fill
-from argo_o2.text.numbers import decimal_mark, is_number, parse_number
+from argo_o2.text.numbers import FILLS, decimal_mark, is_fill, is_missing, is_number, parse_number
 from argo_o2.text.rows import Row as Row
 from argo_o2.text.rows import RowReader
 from argo_o2.text.wording import listing
 
 T = TypeVar("T")
 
-_FILLS = frozenset(USUAL_FILLS + OTHER_FILLS)
 _HEADING = re.compile(r"[^\W\d_]{3}\W+\d")  # as in "Station 13"
 
 
@@ -54,6 +52,8 @@ class Table:
     def __init__(self, lines: Iterator[str], name: str, columns: Columns) -> None:
         start = list(itertools.islice(lines, LOOK_AHEAD))
         header = find_header(start, columns)
+        if "*END*" in map(str.strip, start[header.position if header else 0 :]):
+            raise TextError(f"{name} is a Sea-Bird .cnv file, and no table; export it as CSV")
         if header is None:
             if not "".join(start).strip():
                 raise TextError(f"{name} is empty")
@@ -164,6 +164,13 @@ class Table:
         """Every record below the header. Raises TextError at a line that has no place there."""
         return self._reader.records(self._lines)
 
+    def lines_below(self, row: Row) -> Iterator[Row]:
+        """What follows the last record that was read, in cells, whatever it is."""
+        for number, line in enumerate(self._lines, row.line + 1):
+            if not self._layout.is_header(line):
+                self._layout.refuse_other_header(line, number)
+            yield Row(number, line, split_line(line, self.delimiter))
+
     def _gives_our_units(self, row: Row) -> bool:
         """Whether a row states, under each column that we read, the unit that we take it in."""
         if re.fullmatch("--+", "".join(map(str.strip, row.cells))):  # dashes for "no unit"
@@ -189,7 +196,7 @@ class Table:
             return True
         return column_key(self.label(column)) + unit in map(column_key, spellings)
 
-    def data(self, records: Iterable[Row] | None = None) -> tuple[list[Row], list[str]]:
+    def data(self, records: Iterable[Row] | None = None) -> tuple[list[Row], list[Message]]:
         """The rows with data, without those that are commented out, and a warning of those."""
         rows: list[Row] = []
         remarked: list[str] = []
@@ -199,8 +206,7 @@ class Table:
             elif row.cells:
                 rows.append(row)
         self._refuse_headings(rows)
-        warning = f"rows that start with # are left out: line {listing(remarked)}"
-        return rows, [warning] if remarked else []
+        return rows, commented_out(remarked)
 
     def _refuse_headings(self, rows: list[Row]) -> None:
         """A line such as "Station 13" between rows tells them apart, and no column does."""
@@ -226,7 +232,7 @@ class Table:
         return parse_number(text) if is_number(text) else text.lower()
 
     def parse(self, row: Row, column: str, parser: Callable[[str], T]) -> T | None:
-        """A cell through a parser that raises ValueError. None if it is empty, 99999 or -999."""
+        """A cell through a parser that raises ValueError. None if it is empty or a fill value."""
         text = self.text(row, column)
         try:
             if not text or is_fill(text):
@@ -251,16 +257,10 @@ class Table:
 
     def number(self, text: str) -> float:
         """A parser for numbers that knows this table's decimal mark."""
-        value = parse_number(text, self.marks)
-        if value in OTHER_FILLS:
-            raise ValueError(f"{text} looks like a fill value; empty the cell, or write -999")
-        return value
+        return parse_number(text, self.marks)
 
-    def numbers(self, rows: Sequence[Row], column: str, any_fill: bool = False) -> Floats:
-        """A column of measurements, with NaN for an empty cell, NA and the like, 99999 or -999.
-
-        -9999, -99999 and -9.99e-29 are refused, unless `any_fill` takes them as missing too.
-        """
+    def numbers(self, rows: Sequence[Row], column: str) -> Floats:
+        """A column of measurements, with NaN for a missing one."""
         values = np.empty(len(rows))
         index, plain = self.index[column], self.marks == "."
         for position, row in enumerate(rows):
@@ -270,24 +270,30 @@ class Table:
                 value = float(cell) if plain and "_" not in cell else math.nan
             except (ValueError, IndexError):
                 value = math.nan
-            if not math.isfinite(value) or value in _FILLS:
-                parsed = self.parse(row, column, lambda text: self._measured(text, any_fill))
+            if not math.isfinite(value) or value in FILLS:
+                parsed = self.parse(row, column, self._measured)
                 value = math.nan if parsed is None else parsed
             values[position] = value
         return values
 
-    def _measured(self, text: str, any_fill: bool) -> float:
-        if is_missing(text) or (any_fill and parse_number(text, self.marks) in OTHER_FILLS):
-            return math.nan
-        return self.number(text)
+    def _measured(self, text: str) -> float:
+        return math.nan if is_missing(text) else self.number(text)
 
     def label(self, column: str) -> str:
         """A column's name in the file."""
-        return self.names[self.index[column]] if column in self.index else column
+        if column not in self.index:
+            return column
+        return self.names[self.index[column]] or f"number {self.index[column] + 1}"
 
     def error(self, row: Row, column: str, cause: str) -> TextError:
         """An error that names a cell."""
         return TextError(f"{self.name}, line {row.line}, column {self.label(column)}: {cause}")
+
+
+def commented_out(lines: Sequence[str]) -> list[Message]:
+    """A warning of the rows on these lines, if there are any."""
+    text = f"rows that start with # are left out: line {listing(lines)}"
+    return [warning("rows-commented-out", text)] if lines else []
 
 
 @contextlib.contextmanager

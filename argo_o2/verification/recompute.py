@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from argo_o2.adjustment.flags import Mask
 from argo_o2.adjustment.profile import Profile
 from argo_o2.adjustment.substitute import TERM
 from argo_o2.adjustment.timing import Timing
-from argo_o2.argo.casts import Cast
 from argo_o2.argo.names import OXYGEN_PARAMETERS
 from argo_o2.argo.rules import require_structure
 from argo_o2.argo.rules.finding import Finding
@@ -21,6 +21,9 @@ from argo_o2.chemistry.arrays import Floats
 from argo_o2.coefficients.records import newest_equation
 from argo_o2.coefficients.terms import Written
 from argo_o2.errors import FileError
+
+if TYPE_CHECKING:
+    from argo_o2.argo.station import Cast
 
 NOTHING_ADJUSTED = "no adjusted oxygen"
 _GAIN_TERMS = ("slope", "drift", "drift2")
@@ -41,7 +44,7 @@ def recorded_equation(files: StationFiles, index: int, parameter: str) -> Writte
     return written
 
 
-def as_recorded(files: StationFiles, cast: Cast) -> Cast:
+def as_recorded(files: StationFiles, cast: "Cast") -> "Cast":
     """A cast in the water that it was adjusted in, which may have a substitute salinity."""
     if cast.mode != "R" and cast.records and TERM.search(cast.records[0].coefficient):
         with contextlib.suppress(FileError, ValueError):
@@ -53,7 +56,7 @@ def as_recorded(files: StationFiles, cast: Cast) -> Cast:
 
 
 @np.errstate(all="ignore")
-def lag_correction(files: StationFiles, cast: Cast) -> Floats:
+def lag_correction(files: StationFiles, cast: "Cast") -> Floats:
     """What the correction of its response time added to each adjusted value, or else NaN."""
     index, parameter = cast.profile.index, cast.profile.parameter
     if cast.records and WITHOUT_LAG in cast.records[0].equation:

@@ -8,13 +8,28 @@ from argo_o2.argo.rules import apply_rules
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.argo.whole_float import StationFiles
 from argo_o2.errors import FileError
+from argo_o2.messages import warning
 from argo_o2.verification.raw.verdicts import RawVerdict
 from argo_o2.verification.recompute import verify_values
 
 
 @dataclass(frozen=True)
 class CheckResult:
-    """What `check` found in one file."""
+    """What `check` found in one file.
+
+    Attributes
+    ----------
+    file : Path
+        The B file.
+    errors, warnings : tuple of Finding
+        What makes the file wrong, and what makes it untidy.
+    not_verified_reason : str or None
+        Why its values could not be shown to follow from its record.
+    values_checked : int
+        The number of values that were recomputed.
+    raw : RawVerdict or None
+        The verdict on its raw oxygen, if that was asked for.
+    """
 
     file: Path
     errors: tuple[Finding, ...]
@@ -34,6 +49,7 @@ class CheckResult:
             "file": str(self.file),
             "errors": [finding.to_dict() for finding in self.errors],
             "warnings": [finding.to_dict() for finding in self.warnings],
+            "messages": [warning(one.rule, str(one)).to_dict() for one in self.warnings],
             "verified": self.verified,
             "not_verified_reason": self.not_verified_reason,
             "values_checked": self.values_checked,

@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from argo_o2.adjustment.causes import Cause, label
 from argo_o2.adjustment.ctd import Water
 from argo_o2.adjustment.equation import Equation
-from argo_o2.adjustment.flags import grade
+from argo_o2.adjustment.flags import Cause, grade, label
 from argo_o2.adjustment.lag import Lag
 from argo_o2.adjustment.profile import FlagPolicy, Profile, adjust_profile
 from argo_o2.adjustment.uncertainty import Uncertainty

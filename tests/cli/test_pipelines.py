@@ -32,7 +32,9 @@ def test_a_pipe_gets_only_the_written_paths():
     assert result.stdout.splitlines() == [
         f"adjusted/9900001/profiles/BD{p.name[2:]}" for p in B_FILES
     ]
-    assert result.stderr.splitlines() == [
+    comment, *summary = result.stderr.splitlines()
+    assert comment.endswith('"synthetic in-air fit without carry-over" [comment-recorded]')
+    assert summary == [
         "9900001: salinity is flagged 3 or 4 at 59 levels; see --substitute-salinity own",
         "14 written, 0 unchanged, 0 skipped, 0 failed; output in adjusted",
     ]
@@ -104,7 +106,8 @@ def test_processes_that_share_files_and_an_output_give_the_data_of_one_run():
 def test_a_closed_pipe_ends_quietly():
     reading, writing = os.pipe()
     os.close(reading)
-    done = subprocess.run([*PROGRAM, "adjust", SAMPLE], stdout=writing, stderr=subprocess.PIPE)
+    command = [*PROGRAM, "adjust", SAMPLE, "--slope", "1.05"]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
     assert (done.returncode, done.stderr) == (141, b"")
 

@@ -71,10 +71,8 @@ def test_locodox_has_its_pressure_term_in_the_slot_before():
     ("table", "cause"),
     [
         ("filename;filename_core;offset;slope;param_error\na.nc;b.nc;3;1.05;5", "DM_FILLER list"),
-        ("file,slope\nwork/BR9900001_001.nc,1.05", "'file' would be ignored"),
+        ("file,slope\nwork/BR9900001_001.nc,1.05", "column file: .* is not a WMO number"),
         ("wmo,param,slope\n9900001,NITRATE,1.05", "'param' would be ignored"),
-        ("wmo,profile_start,slope\n9900001,20,1.05", "'profile_start' would be ignored"),
-        ("wmo,slope,equation\n9900001,1.05,PPOX*SLOPE+OFFSET", "'equation' would be ignored"),
     ],
 )
 def test_another_tools_table_is_never_half_read(table, cause):

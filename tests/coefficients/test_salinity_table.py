@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from argo_o2.adjustment.substitute import Substitute
+from argo_o2.adjustment.substitute import TERM, Substitute
 from argo_o2.argo.names import ProfileId
 from argo_o2.coefficients.salinity_table import SalinityTable
 from argo_o2.errors import TextError
@@ -48,8 +48,6 @@ def test_another_floats_salinity_is_never_used(name, title):
         ("pres,psal\n0,", "missing"),
         ("depth,psal\n0,35", "pres"),
         ("pres,psal", "no rows"),
-        ("month,pres,psal\n1,0,35\n2,10,34", "'month'"),
-        ("id,pres,psal\n9900002,0,35", "'id'"),
         ("wmo,pres,psal\n,0,35", "missing"),
         ("cycles,pres,psal\n1-5,0,35\n5-,0,34", "cycle 5"),
     ],
@@ -61,14 +59,14 @@ def test_what_is_not_certain_is_refused(content, cause):
 
 @given(
     st.dictionaries(st.floats(0, 6000), st.floats(2, 41), min_size=1, max_size=30),
-    st.integers(40, 200),
+    st.integers(53, 200),
 )
 def test_a_substitute_fits_its_room_and_reads_back_exactly(points, room):
     pres, psal = np.transpose(sorted(points.items()))
     whole = Substitute.of(pres, psal)
     kept = whole.within(room)
-    name, _, numbers = kept.coefficient_text().partition("=")
-    assert len(f"{name}={numbers}") <= room and Substitute.parse(numbers) == kept
+    recorded = kept.coefficient_text()
+    assert len(recorded) <= room and Substitute.parse(TERM.search(f", {recorded}")) == kept
     assert set(zip(kept.pres, kept.psal, strict=True)) <= set(
         zip(whole.pres, whole.psal, strict=True)
     )

@@ -195,7 +195,8 @@ def test_spellings_of_incline_t(key):
 
 def test_a_coefficient_in_prose_is_not_applied_silently():
     Path("c.txt").write_text("SLOPE=1.05\nannual drift: 0.3\n")
-    assert "'drift: 0.3' is not applied" in argo_o2.read_coefficients("c.txt")["warnings"][0]
+    with pytest.raises(argo_o2.CoefficientError, match="whether 'annual drift' is DRIFT"):
+        argo_o2.read_coefficients("c.txt")
 
 
 def test_several_fits_need_a_recommendation_or_a_choice():

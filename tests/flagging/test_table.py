@@ -268,9 +268,9 @@ def test_a_row_without_an_optode_is_for_any_and_a_second_one_is_told_so():
     first, second = (
         FlagTables().find("9900001", [Path("in")], None, None, name) for name in ("DOXY", "DOXY_2")
     )
-    assert ([row.line for row in first.rows], first.warnings) == ([2, 3], [])
+    assert ([row.line for row in first.rows], first.messages) == ([2, 3], [])
     assert [row.line for row in second.rows] == [2, 4]
-    assert "1 row without an optode" in second.warnings[0]
+    assert "1 row without an optode" in second.messages[0].text
 
 
 def test_a_list_of_cycles_is_no_evidence_of_decimal_commas():

@@ -1,20 +1,11 @@
-"""Servers on loopback for the tests of `download`: a mirror, and a stand-in for ECMWF's store."""
+"""A mirror on loopback for the tests of `download`, with the faults that real ones have."""
 
 import contextlib
 import functools
-import json
 import threading
-from datetime import UTC, datetime, timedelta
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urlsplit
-
-import numpy as np
-
-import grid_files
-from make_sample import EPOCH
-
-KEY = "00000000-1111-2222-3333-444444444444"
 
 
 class Mirror(SimpleHTTPRequestHandler):
@@ -73,70 +64,6 @@ def stall(handler):
     handler.server.ending.wait(60)
 
 
-class Store(Mirror):
-    """The calls that ECMWF's client makes. It answers with the synthetic air of `grid_files`."""
-
-    def json(self, status, /, **content):
-        self.reply(status, json.dumps(content).encode())
-
-    def do_POST(self):
-        request = json.loads(self.rfile.read(int(self.headers["Content-Length"])))["inputs"]
-        if not self.misbehave():
-            with self.server.lock:
-                self.server.requests.append(request)
-                job = f"{self.server.url}/retrieve/v1/jobs/{len(self.server.requests) - 1}"
-            self.json(201, links=[{"rel": "monitor", "href": job}])
-
-    def do_GET(self):
-        path = urlsplit(self.path).path
-        if self.misbehave():
-            return
-        if path == "/catalogue/v1/messages":
-            self.json(200, messages=[{"severity": "warning", "content": "News of the day"}])
-        elif path.startswith("/answers/"):
-            self.reply(200, self.server.prepared[int(path.split("/")[2])])
-        elif self.headers["PRIVATE-TOKEN"] != KEY:
-            self.json(401, title="Authentication failed")
-        elif path == "/retrieve/v1/processes/reanalysis-era5-single-levels":
-            self.json(200, id="reanalysis-era5-single-levels")
-        elif not path.startswith("/retrieve/v1/jobs/"):
-            self.json(404, title="not found")
-        elif path.endswith("/results"):
-            self.json(200, asset={"value": {"href": f"/answers/{self.place(path)}"}})
-        else:
-            self.json(200, status="successful")
-
-    def place(self, path):
-        return self.server.expected.index(self.server.requests[int(path.split("/")[4])])
-
-
-def era5_answer(request, variables=("msl", "d2m")):
-    """The bytes of the file that a request asks for, on ERA5's grid of a quarter of a degree."""
-    north, west, south, east = request["area"]
-    assert -90 <= south < north <= 90 and -180 <= west < east <= 180
-    lat, lon = np.arange(north, south - 0.1, -0.25), np.arange(west, east + 0.1, 0.25)
-    times = [
-        datetime(int(year), int(month), int(day), int(time[:2]), tzinfo=UTC)
-        for year in request["year"]
-        for month in request["month"]
-        for day in request["day"]
-        for time in request["time"]
-    ]
-    mesh = np.meshgrid([(time - EPOCH) / timedelta(1) for time in times], lon, lat, indexing="ij")
-    fields = {
-        "msl": (100 * grid_files.pressure(*mesh).swapaxes(1, 2), "Pa"),
-        "d2m": (grid_files.air_temp(*mesh).swapaxes(1, 2) - 4 + 273.15, "K"),
-    }
-    axes = {
-        "valid_time": ([t.timestamp() for t in times], {"units": "seconds since 1970-01-01"}),
-        "latitude": (lat, {}),
-        "longitude": (lon, {}),
-    }
-    path = Path("store/answer.nc")
-    grid_files.write(path, axes, {name: fields[name] for name in variables})
-    return path.read_bytes()
-
-
 class _Server(ThreadingHTTPServer):
     request_queue_size = 32
 
@@ -156,10 +83,8 @@ def serving(directory, handler=Mirror):
     handler = functools.partial(handler, directory=str(Path(directory).absolute()))
     with _Server(("127.0.0.1", 0), handler) as server:
         server.url = f"http://127.0.0.1:{server.server_port}"
-        server.faults, server.answers, server.lock = {}, [], threading.Lock()
+        server.faults, server.answers = {}, []
         server.stalling, server.ending = threading.Event(), threading.Event()
-        # A store's answers are prepared by the test's own thread, as netCDF is not thread-safe.
-        server.requests, server.expected, server.prepared = [], [], []
         threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
         try:
             yield server

@@ -13,7 +13,7 @@ import ocean
 from argo_o2.errors import FileError, FitError, LeftOut
 from argo_o2.netcdf.opening import open_large
 from argo_o2.references.atlas import Climatology, open_atlas
-from argo_o2.references.field import Field, Source
+from argo_o2.references.field import Field, ScaledGrid
 from argo_o2.references.grids import Grid, Shelf
 from argo_o2.references.reanalysis import open_reanalysis
 from grid_files import NEW_YEAR
@@ -89,8 +89,8 @@ def test_files_of_other_heights_and_hidden_files_are_passed_over():
     (GRIDS / "._slp.2023.nc").write_text("a resource fork")
     with open_reanalysis(GRIDS) as reanalysis:
         assert reanalysis.choices[0].humidity["air"].at(NEW_YEAR, 180, 30) == approx(17, abs=1e-4)
-        assert "every 5 days" in reanalysis.choices[0].warnings()[0]
-        assert [text.split(",")[0] for text in reanalysis.warnings] == [
+        assert "every 5 days" in next(reanalysis.choices[0].doubts()).text
+        assert [one.text.split(",")[0] for one in reanalysis.messages] == [
             "air.2m.gauss.2023.nc: passed over"
         ]
 
@@ -231,7 +231,7 @@ def test_a_wide_plateau_is_left_out_and_surface_pressure_is_always_a_warning():
     with pytest.raises(LeftOut, match="above sea level"):
         dry_air_pressure(-8, 45)
     with open_reanalysis(GRIDS) as reanalysis:
-        assert any("model's terrain" in text for text in reanalysis.choices[0].warnings())
+        assert "air-on-terrain" in [one.code for one in reanalysis.choices[0].doubts()]
 
 
 def test_humidity_that_is_a_fraction_is_refused():
@@ -257,7 +257,7 @@ def test_the_real_ncep_grid(real):
         grid = Grid(real / "grids/land.nc", file, "land", Shelf(1))
         (juld,) = grid.julds(file)
         assert juld == (-15769752 - grid_files.HOURS_1800_TO_1950) / 24
-        land = Field([Source(grid, grid.julds(file))])
+        land = Field([ScaledGrid(grid, grid.julds(file))])
         assert (land.at(juld, 10, 22.5), land.at(juld, -30, 30)) == (1, 0)  # Sahara, Atlantic
         for row, lat in enumerate(plain["lat"][:]):
             right = 0.25 * plain["land"][0, row, -1] + 0.75 * plain["land"][0, row, 0]

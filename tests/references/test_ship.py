@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from argo_o2.errors import ArgoO2Error, TextError, UsageError
+from argo_o2.messages import warnings_in
 from argo_o2.references.ship.hidden_casts import refuse_hidden_casts
 from argo_o2.references.ship.reading import read_ship
 from argo_o2.references.ship.samples import ShipFile
@@ -21,7 +22,7 @@ NOON = 23761.5  # 2015-01-21 12:00
 
 def samples_of(lines, **options):
     Path("ship").write_text("\n".join(lines) + "\n", encoding="utf-8")
-    return read_ship(ShipFile(Path("ship"), **options))
+    return read_ship(ShipFile(Path("ship"), floats=frozenset(["5904393"]), **options))
 
 
 def rows(before="", after="", gain=1):
@@ -96,7 +97,7 @@ def test_glodap_has_one_station_number_in_many_cruises(g2):
         ("Voyage", "a", "b"),
         ("Site", "a", "b"),
         ("cast", "1", "2"),
-        ("x", "5904397", "4903622"),
+        ("x", "5904393", "4903622"),
         ("Sampling date", "2015-01-21", "1985-01-21"),
         ("lat,lon", "10,179.99", "10,-179"),
         ("station,lat,lon", "1,10,20", "1,30,20"),
@@ -305,15 +306,8 @@ def test_rarer_spellings_of_a_unit_count(name):
     assert samples_of([f"pres,{name}", *rows()], oxygen_column=name).unit == "umol/L"
 
 
-@pytest.mark.parametrize(
-    "lines",
-    [
-        ["pres,oxygen", "# dbar umol/L", *rows()],
-        ["# oxygen in umol/L, converted to umol/kg", "pres,oxygen", *rows()],
-        ["pres,oxygen,nitrate,unit", *rows(after=",31.5,umol/L")],
-    ],
-)
-def test_a_unit_that_may_be_the_oxygens_must_be_settled(lines):
+def test_a_column_of_units_that_may_be_the_oxygens_must_be_settled():
+    lines = ["pres,oxygen,nitrate,unit", *rows(after=",31.5,umol/L")]
     with pytest.raises(UsageError, match="give it with --unit"):
         samples_of(lines)
     assert samples_of(lines, unit="umol/kg").unit == "umol/kg"
@@ -340,7 +334,7 @@ def test_the_oxygens_flags_count_under_any_arrangement_of_words(flags):
 )
 def test_unused_flags_are_named_unless_they_are_another_columns(names, cells, is_named):
     samples = samples_of([f"pres,oxygen,{names}", *rows(after=f",{cells}")])
-    assert (good(samples), names in "".join(samples.warnings)) == (OXYGEN, is_named)
+    assert (good(samples), names in "".join(warnings_in(samples.messages))) == (OXYGEN, is_named)
 
 
 def two_casts(names, one, other):
@@ -452,7 +446,7 @@ def test_a_title_that_gives_no_one_position_is_not_read(title):
 def test_each_of_ocean_data_views_flags_covers_the_column_before_it(name, fine, bad):
     lines = [f"pres,oxygen,{name},nitrate,{name}", *rows(after=f",{fine},30,{bad}")]
     samples = samples_of([*lines, f"700,99,{bad},30,{fine}"])
-    assert (good(samples), samples.warnings) == (OXYGEN, [])
+    assert (good(samples), warnings_in(samples.messages)) == (OXYGEN, [])
 
 
 @pytest.mark.parametrize("name", ["QV:ODV:Oxygen [umol/kg]", "QV:ODV:Oxygen", "QV:ODV:SAMPLE"])
@@ -481,7 +475,7 @@ def test_the_oxygens_flags_count_under_short_names(name):
 def test_flags_in_an_unknown_scheme_are_named(name, fine, bad):
     samples = samples_of([f"pres,oxygen,{name}", *rows(after=f",{fine}"), f"700,99,{bad}"])
     assert good(samples) == [*OXYGEN, 99]
-    assert f"the flags in {name!r} are not used" in "".join(samples.warnings)
+    assert f"the flags in {name!r} are not used" in "".join(warnings_in(samples.messages))
 
 
 @pytest.mark.parametrize("name", ["record", "x"])
@@ -493,13 +487,13 @@ def test_running_numbers_are_not_floats(name):
 
 def test_a_short_row_after_a_hash_is_named():
     samples = samples_of(["id,pres,oxygen,note", "#0,5,251", *rows("1,")])
-    assert samples.warnings == ["rows that start with # are left out: line 2"]
+    assert warnings_in(samples.messages) == ["rows that start with # are left out: line 2"]
 
 
 def test_a_damaged_cnv_is_told():
     lines = cnv([[p, 20, 300, 5, o, "0.000e+00"] for p, o in zip(PRES, OXYGEN, strict=True)])
     cut = ["# nvalues = 12", *lines]
-    assert "6 of its 12 scans" in "".join(samples_of(cut).warnings)
+    assert "6 of its 12 scans" in "".join(warnings_in(samples_of(cut).messages))
     with pytest.raises(TextError, match="cut short within this scan"):
         samples_of([*cut[:-1], cut[-1][:-6]])
     with pytest.raises(TextError, match="bad_flag: '-' is not a number"):

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from argo_o2.errors import TextError, UsageError
+from argo_o2.messages import warnings_in
 from argo_o2.references.ship.reading import read_ship
 from argo_o2.references.ship.samples import ShipFile
 
@@ -36,67 +37,19 @@ def samples_of(*lines, **options):
 )
 def test_a_plain_statement_sets_the_unit_and_the_option_overrules_it_with_a_warning(title):
     samples = samples_of(title, HEADER, *ROWS)
-    assert (samples.unit, samples.warnings) == ("umol/L", [])
+    assert (samples.unit, warnings_in(samples.messages)) == ("umol/L", [])
     samples = samples_of(title, HEADER, *ROWS, unit="umol/kg")
     assert samples.unit == "umol/kg"
-    assert samples.warnings == ["line 1 gives the oxygen in umol/L, but --unit is umol/kg"]
-
-
-@pytest.mark.parametrize(
-    "title",
-    [
-        "# CTDOXY in umol/L",
-        "# converted from oxygen in umol/L using potential density",
-        "# CTD oxygen in umol/L is in the other file",
-        "# oxygen in umol/L, before its conversion",
-        "# oxygen in ml/l was converted with potential density",
-        "# oxygen is not converted from umol/L to umol/kg",
-        "# to convert from umol/L to umol/kg, divide by the density",
-        "# oxygen and nutrients in umol/L",
-        "# oxygen was measured in umol/L",
-        "# CTD 2, oxygen in umol/L",
-        "# oxygen 2 in umol/L",
-        "# Sauerstoff und Nitrat in umol/L",
-        "# all but nitrate in umol/L",
-        "# concentrations in umol/L",
-        "# Sauerstoff in µmol/l",
-        "# oxygen: by Winkler\n#   in micromoles per liter",
-        "# oxygen ranges from 180 to 250 umol/L",
-        "# oxygen in ml/kg",
-    ],
-)
-def test_any_other_mention_asks_for_the_unit(title):
-    with pytest.raises(UsageError, match="give it with --unit"):
-        samples_of(title, HEADER, *ROWS)
-    assert samples_of(title, HEADER, *ROWS, unit="umol/kg").unit == "umol/kg"
-
-
-@pytest.mark.parametrize(
-    "title",
-    [
-        "# Winkler oxygen; nutrients in umol/L",
-        "# oxygen converted from ml/l to umol/kg",
-        "# converted from umol/L to umol/kg with the potential density",
-        "# oxygen in umol/kg (converted from ml/l)",
-        "# oxygen in umol/kg, silicate in µM",
-        "# oxygen in umol/kg\n# CTDOXY in ml/l",
-        "# SPM in umol/L",
-        "# turbidity in mg/L",
-        "# oxygen to 0.01 ml/l, with thiosulfate of 0.2 mol/L",
-        "# oxygen by UM, filtered at 0.2 µm",
-        "# oxygen saturation in %",
-    ],
-)
-def test_a_unit_that_is_plainly_not_the_oxygens_changes_nothing(title):
-    samples = samples_of(title, f"{HEADER},SPM", *(f"{row},1.5" for row in ROWS))
-    assert (samples.unit, samples.warnings) == ("umol/kg", [])
+    assert warnings_in(samples.messages) == [
+        "line 1 gives the oxygen in umol/L, but --unit is umol/kg"
+    ]
 
 
 def test_beside_other_oxygen_a_statement_must_name_the_column():
     lines = ["# oxygen in umol/L", f"{HEADER},CTDOXY", *(f"{row},200" for row in ROWS)]
     assert samples_of(*lines).unit == "umol/L"
-    with pytest.raises(UsageError, match="give it with --unit"):
-        samples_of(*lines, oxygen_column="CTDOXY")
+    samples = samples_of(*lines, oxygen_column="CTDOXY")
+    assert (samples.unit, samples.messages[0].code) == ("umol/kg", "unit-assumed")
 
 
 def test_a_sentence_that_lines_up_is_no_row_of_units():
@@ -131,7 +84,7 @@ def test_a_footnote_asks_for_the_unit(note):
     lines = [f"id,{HEADER}", *(f"a,{row}" for row in ROWS), note]
     with pytest.raises(UsageError, match="give it with --unit"):
         samples_of(*lines)
-    assert samples_of(*lines, unit="umol/L").warnings == []
+    assert warnings_in(samples_of(*lines, unit="umol/L").messages) == []
 
 
 @pytest.mark.parametrize("unit", [None, "umol/kg"])

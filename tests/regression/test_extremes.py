@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from argo_o2.errors import FitError
-from argo_o2.regression.cold_water import ColdWater
+from argo_o2.regression.determination import Life, cold_uncertainty
 from argo_o2.regression.model_choice import fit_pairs
 from argo_o2.regression.pairs import Pairs
 
@@ -21,14 +21,14 @@ def test_incline_t_is_judged_by_the_gain_in_the_coldest_water(coldest, recommend
     temp = np.linspace(22, 30, 9)  # too few points for a correlation
     gain = 1 + 0.002 * temp + 0.0015 * np.array([1, -1, 0.5, -1.5, 0, 1.5, -0.5, -1, 1])
     pairs = pairs_of(205 / gain, np.full(9, 205.0), 25000 + np.arange(9.0), temp)
-    cold = ColdWater(coldest, True, True)
-    fits = fit_pairs(pairs, ["incline_t"], cold=cold)
+    life = Life(coldest, True, True)
+    fits = fit_pairs(pairs, ["incline_t"], life=life)
     assert fits.recommended.number == recommended
     # The textbook's interval for a point on a straight line.
     line = stats.linregress(temp, gain)
     error = line.stderr * np.sqrt(temp.var() + (coldest - temp.mean()) ** 2)
     right = 100 * stats.t.ppf(0.975, 7) * error / (line.intercept + line.slope * coldest)
-    assert cold.uncertainty(pairs, fits.kept, fits.candidates[1]) == approx(right, rel=0.02)
+    assert cold_uncertainty(pairs, fits.kept, fits.candidates[1], life) == approx(right, rel=0.02)
 
 
 @pytest.mark.parametrize("lowest", [4.0, 6.0])

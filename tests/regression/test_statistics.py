@@ -85,13 +85,13 @@ def test_segments_that_lose_a_drift_say_so():
     assert [text.split(":")[0] for text in fit.withheld] == [
         f"DRIFT from cycle {cycle}" for cycle in (1, 28, 55, 83)
     ]
-    assert "fits better than these segments" in fit.warnings[-1]
-    assert "may hide a drift" in fit_pairs(series(0), TERMS, [28, 55, 83]).warnings[-1]
-    assert fit_pairs(series(0, turn=2), TERMS, [BREAK]).warnings == []
+    assert "fits better than these segments" in fit.messages[-1].text
+    assert "may hide a drift" in fit_pairs(series(0), TERMS, [28, 55, 83]).messages[-1].text
+    assert fit_pairs(series(0, turn=2), TERMS, [BREAK]).messages == []
 
 
 def test_without_breaks_a_fit_says_that_segments_would_be_better():
-    assert any("--breaks 55" in text for text in fit_pairs(series(0, jump=3), TERMS).warnings)
+    assert any("--breaks 55" in m.text for m in fit_pairs(series(0, jump=3), TERMS).messages)
 
 
 @pytest.mark.slow
@@ -99,7 +99,7 @@ def test_without_breaks_a_fit_says_that_segments_would_be_better():
 def test_trials_without_a_drift_or_a_break(correlation):
     fits = [fit_pairs(series(seed, correlation), TERMS) for seed in range(TRIALS)]
     drifts = np.mean(["drift" in fit.recommended.values for fit in fits])
-    breaks = np.mean([any("segments" in text for text in fit.warnings) for fit in fits])
+    breaks = np.mean([any("segments" in one.text for one in fit.messages) for fit in fits])
     truth = {"slope": 1.06, "drift": 0, "incline_t": 0, "carry_over": 0.2}
     shares = {
         n: np.mean([covered(f.candidates[-1], n, true) for f in fits]) for n, true in truth.items()

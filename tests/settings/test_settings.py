@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import argo_o2
-from argo_o2.cli.settings import ConfiguredCommand
+from argo_o2.cli.settings import SETTINGS
 from support import FILL, attribute, cli, make_station, read, record, records
 
 ORCID = "0000-0002-1825-0097"  # ORCID's own example
@@ -100,7 +100,7 @@ def test_the_api_gives_a_floats_own_operator_no_other_orcid():
 
 
 def test_every_switch_can_be_turned_off():
-    switches = [key for key, option in ConfiguredCommand.known.items() if option.is_flag]
+    switches = [key for key, option in SETTINGS.items() if option.is_flag]
     settings = "".join(f"{key} = true\n" for key in switches)
     outputs = run(
         f"slope = 1.1\n{settings}[float.9900002]\noptode-pressure = true",

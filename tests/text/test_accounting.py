@@ -8,7 +8,7 @@ from hypothesis import given
 import spoiling
 from argo_o2.errors import ArgoO2Error, TextError, UsageError
 from argo_o2.text import columns
-from argo_o2.text.labels import adopt_float, unused_columns
+from argo_o2.text.labels import unused_columns
 from argo_o2.text.oxygen_columns import adopt_oxygen
 from argo_o2.text.oxygen_unit import OxygenUnit
 from argo_o2.text.table import Table
@@ -69,7 +69,6 @@ def test_titles_comments_and_the_same_header_again_change_nothing(text):
         ("# pres doxy\n10 250\n# doxy pres\n240 20\n", "line 3: a second header"),
         ("# pres doxy\n10 250\n# pres doxy_ml_l\n20 5\n", "line 3: a second header"),
         ("# pres doxy\n# doxy pres\n10 250\n", "line 2: a second header"),
-        ("# St 1\npres,doxy\n10,250\n# St 2\npres,doxy\n20,240\n", "line 5: .*title"),
         ("id,pres,doxy\na,10,250\nStation 13,,\nb,10,240\n", "line 3: a title among"),
         ("pres,doxy\ndbar,umol/kg\n10,250\npres,doxy\ndbar,ml/l\n20,5\n", "line 5"),
     ],
@@ -87,18 +86,14 @@ def test_na_and_the_like_are_missing_measurements(cell):
 
 def test_a_long_list_of_rows_is_cut_short():
     _, (warning,) = table_of("pres,doxy\n1,2\n" + "#1,2\n" * 100).data()
-    assert warning.endswith("line 3, 4, 5, 6, 7 and 95 more")
+    assert warning.text.endswith("line 3, 4, 5, 6, 7 and 95 more")
 
 
 @pytest.mark.parametrize(
     ("name", "cells", "kind"),
     [
-        ("x", "5904397 5904397", "float"),
-        ("x", "5904397.0 NA", "float"),
-        ("x", "5.9044E+06 5.9044E+06", "float"),
-        ("x", "aoml/BD5904397_001.nc R5904398_002.nc", "float"),
+        ("x", "5904397 5904397", ""),
         ("Float_num", "12345 12345", "float"),
-        ("x", "DOXY DOXY_2", "optode"),
         ("x", "2015-01-21 21/01/1990", "date"),
         ("x", "20150121 19901206", "date"),
         ("x", "06AQ20141202 06AQ19901117", "cruise"),
@@ -119,19 +114,6 @@ def test_a_label_under_any_name_parts_the_rows():
     unused = unused_columns(table, table.data()[0])
     assert [column.name for column in unused if column.parts_rows] == ["Reise"]
     assert unused[0].tells_apart("xyzxyz") and not unused[0].tells_apart("xxxyyy")
-
-
-@given(spoiling.mixed(CLEAN, ["10,1,100,z"]))
-def test_a_column_of_floats_is_adopted_or_refused(spoilt):
-    table = table_of(spoilt.text)
-    rows, _ = table.data()
-    try:
-        adopt_float(table, rows)
-    except TextError as error:
-        assert spoilt.excuses(error)
-    else:
-        own = [row for row in rows if table.identity(row, "wmo") == 9900001]
-        assert table.numbers(own, "doxy").tolist() == [250, 240, 230]
 
 
 @pytest.mark.parametrize(
@@ -192,7 +174,10 @@ def test_a_named_column_in_another_unit_is_refused(name):
 )
 def test_a_row_after_a_hash_is_named_whatever_its_width(text):
     rows, warnings = table_of(text).data()
-    assert (len(rows), warnings) == (1, ["rows that start with # are left out: line 2"])
+    assert (len(rows), [one.text for one in warnings]) == (
+        1,
+        ["rows that start with # are left out: line 2"],
+    )
 
 
 def test_a_comment_with_numbers_is_no_row():

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from argo_o2.argo.bfile import BFile
-from argo_o2.argo.rules import header, manuals, stations, structure, values
+from argo_o2.argo.rules import header, manuals, structure, values
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.errors import FileError
 from argo_o2.netcdf.file import NcFile
@@ -20,9 +20,9 @@ def apply_rules(file: NcFile, name: str, modified: datetime) -> list[Finding]:
         *faults,
         *structure.padding(file),
         *header.file_name(b, name),
-        *stations.constants(file),
-        *stations.stations(b),
-        *stations.station_dates(file),
+        *header.constants(file),
+        *header.stations(b),
+        *header.station_dates(file),
         *header.modes(b),
         *header.dates(file, modified),
         *values.values_and_flags(b, groups),

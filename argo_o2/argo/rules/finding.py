@@ -26,7 +26,19 @@ WARNING_RULES = frozenset(
 
 @dataclass(frozen=True)
 class Finding:
-    """A broken rule. `profile` and `levels` count from 0 along N_PROF and N_LEVELS."""
+    """A broken rule.
+
+    Attributes
+    ----------
+    rule, message : str
+        The rule's name, and what is wrong.
+    variable : str or None
+        The netCDF variable.
+    profile : int or None
+        The index along N_PROF, from 0.
+    levels : tuple of int
+        The indices along N_LEVELS, from 0.
+    """
 
     rule: str
     message: str

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from argo_o2.argo.bfile import RECORD_FIELDS, BFile
+from argo_o2.argo.names import current_spelling
 from argo_o2.argo.rules.attributes import OXYGEN_NAME, attribute_faults
 from argo_o2.argo.rules.finding import Finding
-from argo_o2.argo.rules.parameters import parameter_faults
 from argo_o2.errors import FileError
 from argo_o2.netcdf.file import NcFile
 
 Groups = dict[str, bool]  # each parameter whose variables can be read, and if it has adjusted ones
-Definition = tuple[str, tuple[str, ...]]  # type and dimensions
+_Definition = tuple[str, tuple[str, ...]]  # type and dimensions
 
 _DIMENSION = re.compile(r"DATE_TIME|STRING\d+|N_(PROF|PARAM|LEVELS|CALIB|HISTORY|VALUES\d+)")
 _TYPES = {"char": "S1", "short": "i2", "int": "i4", "float": "f4", "double": "f8"}
@@ -51,10 +51,20 @@ _FIXED_TABLE = {
     f"double {_HISTORY}": "HISTORY_PREVIOUS_VALUE",
 }
 _TYPE_NAMES = {np.dtype(order + code): name for name, code in _TYPES.items() for order in "<>"}
+_OF_CORE_FILES = ("TEMP", "PSAL", "CNDC", "TEMP_CNDC", "MTIME", "NB_SAMPLE_CTD")
+_FAMILIES = {  # the first that fits; the digits are a wavelength
+    "double": r"RAW_DOWNWELLING_(IRRADIANCE\d*|PAR)|RAW_UPWELLING_RADIANCE\d*"
+    r"|LED_FLASHING_COUNT_DOXY",
+    "short": r"NB_SAMPLE_SFET",
+    "deprecated": r"NB_SAMPLE\w*",
+    "float": r"(\w+_)?(DOXY|NITRATE|CHLA|CDOM|TURBIDITY)|\w+_PH|CHLA_FLUORESCENCE|BISULFIDE|TILT"
+    r"|DOWNWELLING_PAR|PH_IN_SITU_(TOTAL|FREE|SEAWATER)|(BBP|CP|DOWN_IRRADIANCE|UP_RADIANCE"
+    r"|BETA_BACKSCATTERING|TRANSMITTANCE_PARTICLE_BEAM_ATTENUATION)\d*",
+}
 
 
-def _by_variable() -> dict[str, list[Definition]]:
-    definitions: dict[str, list[Definition]] = {}
+def _by_variable() -> dict[str, list[_Definition]]:
+    definitions: dict[str, list[_Definition]] = {}
     for definition, names in _FIXED_TABLE.items():
         kind, *dimensions = definition.split()
         for name in names.split():
@@ -71,11 +81,11 @@ _VALUES, _FLAGS = ("float", _LEVELS), ("char", _LEVELS)
 _GROUP = (_VALUES, _FLAGS, ("char", _LEVELS[:1]), _VALUES, _FLAGS, _VALUES)  # as in _members
 
 
-def _definition_of(file: NcFile, name: str) -> Definition:
+def _definition_of(file: NcFile, name: str) -> _Definition:
     return _TYPE_NAMES.get(file.types[name], "other"), file.dimensions[name]
 
 
-def _wrong_definition(file: NcFile, name: str, right: Definition) -> Finding:
+def _wrong_definition(file: NcFile, name: str, right: _Definition) -> Finding:
     found, wanted = (f"{k}({', '.join(dims)})" for k, dims in (_definition_of(file, name), right))
     return Finding("variable-definition", f"is {found}, not {wanted}", name)
 
@@ -125,7 +135,7 @@ def parameter_groups(b: BFile) -> tuple[Groups, list[Finding]]:
         if not unreadable:
             groups[parameter] = has_adjusted
         kind = None if unreadable else _definition_of(file, parameter)[0]
-        faults += parameter_faults(parameter, kind)
+        faults += _parameter_faults(parameter, kind)
     unknown = [name for name in others if name not in known]
     return groups, faults + [
         Finding("unknown-variable", "is not in the format", n) for n in unknown
@@ -165,3 +175,25 @@ def padding(file: NcFile) -> Iterator[Finding]:
     for name in _TEXTS:
         if name in file and b"\0" in file.array(name).tobytes():
             yield Finding("nul-padding", "has NUL where text should have spaces", name)
+
+
+@functools.lru_cache(maxsize=1024)
+def _family(parameter: str) -> str | None:
+    plain = re.sub(r"(_\d|_MED|_STD)+$", "", current_spelling(parameter))
+    return next((kind for kind, names in _FAMILIES.items() if re.fullmatch(names, plain)), None)
+
+
+def _parameter_faults(parameter: str, kind: str | None) -> Iterator[Finding]:
+    """What is wrong with a parameter's name, and with the type of its variable if it has one."""
+    family = _family(parameter)
+    if parameter in _OF_CORE_FILES:
+        yield Finding("core-parameter", "belongs in core files, not in B files", parameter)
+    elif family is None:
+        message = "fits no family of Argo's table R03 that argo-o2 knows; the table may have grown"
+        yield Finding("unknown-parameter", message, parameter)
+    elif family == "deprecated":
+        yield Finding("unknown-parameter", "is deprecated in Argo's table R03", parameter)
+    elif kind not in (None, family):
+        yield Finding("variable-definition", f"is {kind}, but must be {family}", parameter)
+    if (spelling := current_spelling(parameter)) != parameter:
+        yield Finding("sensor-name", f"is an old name for {spelling}", parameter)

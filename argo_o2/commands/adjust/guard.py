@@ -1,30 +1,29 @@
 """Look a draft over: the GDAC's rules, and what the operator may not have meant."""
 
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
 
-from argo_o2.adjustment.causes import Cause
 from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD
 from argo_o2.adjustment.profile import Adjusted, FlagPolicy, Profile
 from argo_o2.argo.bfile import BFile
 from argo_o2.argo.operators import operator_of
-from argo_o2.argo.provenance import read_provenance
 from argo_o2.argo.rules import apply_rules
 from argo_o2.argo.rules.finding import Finding
 from argo_o2.errors import FileError
+from argo_o2.messages import Message, attention, warning
 from argo_o2.netcdf.file import NcFile
 from argo_o2.netcdf.opening import open_whole
-from argo_o2.planning.outputs import Condition, Output
+from argo_o2.planning.changes import Changes, changes_from
+from argo_o2.planning.outputs import Output, doubt_about_replacing
 from argo_o2.planning.targets import Recipe, Task
-from argo_o2.planning.unsealed import doubt_about_replacing
+from argo_o2.planning.withdrawing import Held
 
 
 def inherited_faults(
     draft: NcFile, name: str, original: Path, data: bytes, moved: str
-) -> list[str]:
+) -> list[Message]:
     """Warnings for the draft's faults, all of which the input had. Any other raises FileError.
 
     `moved` is what `moved_along` says, which is then the likely cause.
@@ -41,8 +40,12 @@ def inherited_faults(
         cause = f"{moved}, for which they are not ready; so " if moved else ""
         raise FileError(f"{cause}the output would break an Argo rule: {ours[0]}{more}")
     return [
-        f"inherited from the input{', and the GDAC will reject it' if fault.is_error else ''}"
-        f": {fault}"
+        warning(
+            "inherited-fault",
+            f"inherited from the input{', and the GDAC will reject it' if fault.is_error else ''}"
+            f": {fault}",
+            f"{fault.rule} {fault.variable}",
+        )
         for fault in faults
     ]
 
@@ -65,46 +68,52 @@ def moved_along(b: BFile, profiles: list[Profile], recipe: Recipe) -> str:
     return names and f"with no PARAMETER_DATA_MODE, {names} also go to mode {recipe.mode}"
 
 
-def stale_operator(b: BFile, recipe: Recipe) -> list[str]:
+def stale_operator(b: BFile, recipe: Recipe) -> list[Message]:
     """A warning if new delayed-mode work would go under an earlier operator's name."""
     stale = recipe.mode == "D" and not recipe.signature and operator_of(b.file, recipe.parameter)
-    return ["the file still names its earlier operator; give --operator"] if stale else []
+    text = "the file still names its earlier operator; give --operator"
+    return [warning("earlier-operator", text)] if stale else []
 
 
-def losses(task: Task, output: Output, draft: BFile, data: bytes) -> Iterator[str]:
-    """Warn if replacing a file drops an operator's flags. Refuse it if that may not be meant."""
-    if output.data != data and (
-        doubt := doubt_about_replacing(output, task.slot, task.recipe.parameter, draft)
-    ):
-        raise FileError(f"{output.path} may have been edited, as {doubt}; move it or give --force")
-    if not task.has_table and _has_rows(output, task, draft):
-        lost = "its output has flags from a flag table, and this run finds none"
-        if task.table_doubt:
-            raise FileError(f"{lost}: {task.table_doubt}; if that is right, give --force")
-        yield f"{lost}, so they are dropped; see --flags"
+def compare(
+    task: Task, replaced: Output, results: list[Adjusted], draft: BFile | None
+) -> tuple[Changes | None, list[Message]]:
+    """What changes when a file is replaced. Given the `draft`, refuse what may not be meant."""
+    parameter, provenance = task.recipe.parameter, replaced.provenance
+    if draft and (doubt := doubt_about_replacing(replaced, task.slot, parameter, draft)):
+        raise FileError(
+            f"{replaced.path} may have been edited, as {doubt}; move it or give --force"
+        )
+    try:
+        with open_whole(replaced.path, replaced.data) as file:
+            changes = changes_from(BFile(file), replaced.decisions, results)
+            signed = replaced.path != task.slot.input and operator_of(file, parameter)
+    except FileError:  # it is cut short, or is no such file at all
+        return None, []
+    told = []
+    if signed and not task.recipe.signature:
+        told.append(
+            warning("earlier-operator", "the replaced file names an operator; see --operator")
+        )
+    if not changes.lifted_flags:
+        return changes, told
+    if replaced.decisions:
+        return changes, [*told, attention("flag-lifted", "an operator's flag has become milder")]
+    # A file of an earlier release does not say which of its flags a table gave.
+    may_lack_table = provenance and provenance.rows != "0" and not task.slot.grounds.has_table
+    if draft and may_lack_table and _frees_bad_levels(replaced, draft, parameter):
+        raise Held("flags that may be from a table, and this run finds none (see --flags)")
+    text = "a flag that may be an operator's has become milder"
+    return changes, [*told, attention("flag-lifted", text)]
 
 
-def _has_rows(output: Output, task: Task, draft: BFile) -> bool:
-    """Whether a file has flags from a table. Of earlier releases, only the flags can tell."""
-    if not output.provenance:
-        return False
-    if output.provenance.basis:
-        return int(output.provenance.rows) > 0
-    if task.basis != "carried" or not task.table_doubt or output.condition is Condition.CUT_SHORT:
-        return False
-    name = f"{task.recipe.parameter}_ADJUSTED_QC"
+def _frees_bad_levels(output: Output, draft: BFile, parameter: str) -> bool:
+    name = f"{parameter}_ADJUSTED_QC"
     with open_whole(output.path, output.data) as file:
         old, new = file.array(name), draft.file.array(name)
-        return old.shape == new.shape and bool(np.isin(old[new == GOOD], (PROBABLY_BAD, BAD)).any())
-
-
-def withdrawn_rows(b: BFile, results: list[Adjusted], rows: int) -> list[str]:
-    """A warning if an input is our own delayed mode, and keeps flags of rows that are now gone."""
-    if not any((result.causes == Cause.EARLIER_DELAYED_MODE).any() for result in results):
-        return []
-    if not (own := read_provenance(b.file)) or int(own.rows) <= rows:
-        return []
-    return ["the input keeps the flags of rows that the table no longer has; see --reset-flags"]
+        if old.shape != new.shape or (output.provenance and output.provenance.rows):
+            return True
+        return bool(np.isin(old[new == GOOD], (PROBABLY_BAD, BAD)).any())
 
 
 def idle_lines(profiles: list[Profile], policy: FlagPolicy) -> frozenset[int | None]:

@@ -2,41 +2,27 @@
 
 import contextlib
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from argo_o2.argo.bfile import BFile
-from argo_o2.argo.provenance import write_note
 from argo_o2.commands.adjust.guard import idle_lines
-from argo_o2.commands.adjust.one_file import Inputs, draft_output
-from argo_o2.commands.adjust.result import Done, result_of
+from argo_o2.commands.adjust.one_file import Manner, draft_output
+from argo_o2.commands.adjust.result import AdjustResult, Done, result_of, with_messages
 from argo_o2.errors import FileError, describe
+from argo_o2.messages import attention, note
 from argo_o2.netcdf.opening import open_whole, read_bytes
-from argo_o2.planning.computing import NothingToAdjust, oxygen_profiles
+from argo_o2.planning.computing import Inputs, NothingToAdjust, oxygen_profiles
 from argo_o2.planning.outputs import Condition, Output, input_at, obstacle, outputs_of
-from argo_o2.planning.stale import surplus_of
 from argo_o2.planning.targets import NoOutput, Task
+from argo_o2.planning.withdrawing import Held, require_sources, surplus_of
 from argo_o2.system.publishing import Overtaken, Watch
 
 logger = logging.getLogger(__name__)
 _ATTEMPTS = 20
-_KEPT_DELAYED = "the output is in delayed mode, which mode A replaces only with --force"
-
-
-@dataclass(frozen=True)
-class Manner:
-    """How a run treats the tree. None of this changes what a file holds."""
-
-    force: bool
-    prune: bool
-    scratch: Path | None  # where a dry run makes its drafts
-    nightly: frozenset[str]  # the floats in mode A of a run that carries forward
-
-    @property
-    def dry_run(self) -> bool:
-        """Whether the tree is left as it is."""
-        return self.scratch is not None
+_KEPT_DELAYED = note(
+    "delayed-kept", "the output is in delayed mode, which mode A replaces only with --force"
+)
 
 
 def reconcile(target: Task | NoOutput, manner: Manner) -> Done:
@@ -46,6 +32,8 @@ def reconcile(target: Task | NoOutput, manner: Manner) -> Done:
             with contextlib.suppress(Overtaken):  # so what was decided may no longer be right
                 return _attempt(target, manner, Watch(target.slot.paths))
         raise FileError("other processes keep changing its output; run again")
+    except Held as error:
+        return Done(result_of(target, "failed", reason=attention("held", str(error))))
     except Exception as error:
         logger.debug("%s failed", target.slot.input, exc_info=True)
         directory = manner.scratch or target.slot.directory
@@ -58,11 +46,12 @@ def _attempt(target: Task | NoOutput, manner: Manner, watch: Watch) -> Done:
     else:
         try:
             return _provide(target, manner, watch)
-        except NothingToAdjust as reason:
+        except NothingToAdjust as skip:
             recipe = target.recipe
-            nothing = NoOutput(target.slot, recipe.parameter, recipe.mode, str(reason))
-    fields = _clear(nothing, manner, watch)
-    return Done(result_of(target, "skipped", reason=nothing.reason, **fields))
+            nothing = NoOutput(target.slot, recipe.parameter, recipe.mode, skip.reason)
+    return Done(
+        _cleared(result_of(target, "skipped", reason=nothing.reason), nothing, manner, watch)
+    )
 
 
 def _cause(error: Exception, directory: Path) -> str:
@@ -74,19 +63,31 @@ def _cause(error: Exception, directory: Path) -> str:
     return describe(error)
 
 
-def _clear(target: NoOutput, manner: Manner, watch: Watch) -> dict[str, Any]:
-    """Remove or name the files that should not be there, and give the result's fields."""
-    fields: list[dict[str, Any]] = []
-    for output, reason, verdict in surplus_of(target):
+def _cleared(result: AdjustResult, target: NoOutput, manner: Manner, watch: Watch) -> AdjustResult:
+    """Remove or name the files that should not be there, and say so in their input's result."""
+    outcomes = []
+    for output, reason, verdict, lack in surplus_of(target):
         if verdict == "kept":
-            fields.append({"stale_reason": f"{output.path} should not be submitted: {reason}"})
+            outcomes.append(
+                _with_stranger(result, f"{output.path} should not be submitted: {reason}")
+            )
+            continue
+        if goes := verdict == "now" or (manner.prune and (manner.force or not lack)):
+            _remove(output, manner, watch)
+            told = attention("pruned", f"removed: {reason}")
+        elif lack:
+            reason += f"; it is not pruned, as it has {lack}; --prune --force removes it"
+            told = attention("held", reason)
         else:
-            goes = verdict == "now" or (verdict == "prune" and manner.prune)
-            if goes:
-                _remove(output, manner, watch)
-            fields.append({"stale": output.path, "pruned": goes, "stale_reason": reason})
+            told = attention("stale", reason)
+        outcome = replace(result, stale=output.path, pruned=goes, stale_reason=reason)
+        outcomes.append(with_messages(outcome, [told]))
     # Only a killed run leaves two. The one that stays is the one to name.
-    return min(fields, key=lambda one: one.get("pruned", False), default={})
+    return min(outcomes, key=lambda one: one.pruned, default=result)
+
+
+def _with_stranger(result: AdjustResult, text: str) -> AdjustResult:
+    return with_messages(replace(result, stale_reason=text), [attention("not-ours", text)])
 
 
 def _remove(output: Output, manner: Manner, watch: Watch) -> None:
@@ -101,28 +102,30 @@ def _provide(task: Task, manner: Manner, watch: Watch) -> Done:
     try:
         inputs = Inputs.read(task, data)
         _require_way(task, there, data, manner)
+        digests, current = task.recipe.digests(*inputs.checksums), None
+        if not manner.force:
+            current = next((one for one in there if one.is_made_from(data, *digests)), None)
+            if not current:
+                require_sources(task, there)
     except FileError:
         with open_whole(task.slot.input, data) as file:  # one that is to be skipped cannot fail
             oxygen_profiles(BFile(file), task.slot.profile, task.recipe)
         raise
     kept = [] if manner.force else there
-    current = next((one for one in kept if one.is_made_from(data, *inputs.digests)), None)
     in_the_way = {
         one.path: text
         for one in kept
         if one is not current and (text := obstacle(one, task.recipe.parameter, data))
     }
-    if current and not in_the_way:
+    if current and not in_the_way and _records_sources(current, task):
         result = result_of(task, "unchanged", output=current.path, reason="already up to date")
         if current.condition is Condition.RETOUCHED:
-            result = replace(
-                result, stale_reason=f"{current.path} is kept, but {current.condition.value}"
+            result = _with_stranger(
+                result, f"{current.path} is kept, but {current.condition.value}"
             )
-        elif current.condition is Condition.SEALED and not manner.dry_run:
-            _note_grounds(current, task)
         done = Done(result, _idle_in_input(task, data))
     else:
-        done = draft_output(task, inputs, kept, in_the_way, manner.scratch, watch)
+        done = draft_output(task, inputs, there, in_the_way, manner, watch)
     for other in there:
         if other.path != done.result.output:
             with contextlib.suppress(Overtaken):  # which leaves the profile to the other process
@@ -130,12 +133,14 @@ def _provide(task: Task, manner: Manner, watch: Watch) -> Done:
     return done
 
 
-def _note_grounds(output: Output, task: Task) -> None:
-    """The same recipe may now come from elsewhere, and pruning goes by where that is."""
-    own = output.provenance
-    if own and (own.basis, own.places) != (task.basis, task.slot.places):
-        now = own._replace(basis=task.basis, places=task.slot.places)
-        write_note(output.path, now, output.data)
+def _records_sources(output: Output, task: Task) -> bool:
+    """The same decisions may now come from other files, which its note should then say."""
+    if output.condition is Condition.RETOUCHED or not (made := output.decisions):
+        return True
+    now = task.sources
+    same_table = made.table == now.table or not (made.rows or made.kept)
+    names = ("coefficients", "carried", "options", "typed")
+    return same_table and all(getattr(made, name) == getattr(now, name) for name in names)
 
 
 def _require_way(task: Task, there: list[Output], data: bytes, manner: Manner) -> None:

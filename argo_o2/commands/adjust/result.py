@@ -1,16 +1,17 @@
 """What became of one input."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from argo_o2.adjustment.causes import count_causes
-from argo_o2.adjustment.flags import BAD
+from argo_o2.adjustment.flags import BAD, count_causes
 from argo_o2.adjustment.lag import Lag
 from argo_o2.adjustment.profile import Adjusted
 from argo_o2.argo.names import parse_b_name
+from argo_o2.messages import Message, warnings_in
 from argo_o2.planning.targets import Target, Task, Undecided
 
 Status = Literal["written", "unchanged", "skipped", "failed"]
@@ -18,7 +19,19 @@ Status = Literal["written", "unchanged", "skipped", "failed"]
 
 @dataclass(frozen=True, kw_only=True)
 class AdjustResult:
-    """What became of one input. Gain, change and counts are there only for a written file."""
+    """What became of one input. The attributes are the keys of ``adjust --json``.
+
+    Attributes
+    ----------
+    input, output : Path
+        The B file, and its output if that is written or unchanged.
+    status, reason : str
+        "written", "unchanged", "skipped" or "failed", and why.
+    messages : tuple of Message
+        All that there is to say. For a skipped or held file, the first is the reason.
+    changes : dict or None
+        How the output differs from the file that it replaces.
+    """
 
     input: Path
     output: Path | None = None
@@ -39,6 +52,8 @@ class AdjustResult:
     stale: Path | None = None
     pruned: bool = False
     stale_reason: str | None = None
+    messages: tuple[Message, ...] = ()
+    changes: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that --json prints."""
@@ -48,6 +63,7 @@ class AdjustResult:
             "flag_table": self.flag_table and str(self.flag_table),
             "stale": self.stale and str(self.stale),
             "warnings": list(self.warnings),
+            "messages": [message.to_dict() for message in self.messages],
         }
 
 
@@ -66,8 +82,20 @@ class Done(NamedTuple):
     idle_lines: frozenset[int | None] = frozenset()  # rows of the flag table that met no level
 
 
-def result_of(target: Target, status: Status, **details: Any) -> AdjustResult:
+def with_messages(result: AdjustResult, messages: Iterable[Message]) -> AdjustResult:
+    """A result with more messages about its file."""
+    if not (new := [one for one in dict.fromkeys(messages) if one not in result.messages]):
+        return result
+    warnings = (*result.warnings, *warnings_in(new))
+    return replace(result, messages=(*result.messages, *new), warnings=warnings)
+
+
+def result_of(
+    target: Target, status: Status, reason: Message | str | None = None, **details: Any
+) -> AdjustResult:
     """The result of any target."""
+    if isinstance(reason, Message):
+        details["messages"] = (reason,)
     if isinstance(target, Undecided):
         path, profile = target.input, parse_b_name(target.input.name)
     else:
@@ -79,7 +107,9 @@ def result_of(target: Target, status: Status, **details: Any) -> AdjustResult:
         if origin := target.origin:
             source = {"fit": origin.fit, "source": origin.name}
             details["coefficients"] = target.recipe.equation.to_dict() | source
-    return AdjustResult(input=path, status=status, **details)
+    return AdjustResult(
+        input=path, status=status, reason=None if reason is None else str(reason), **details
+    )
 
 
 def statistics(results: list[Adjusted], lag: Lag | None) -> dict[str, Any]:

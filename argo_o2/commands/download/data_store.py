@@ -1,29 +1,35 @@
 """The Climate Data Store, through ECMWF's own client and with the user's own key."""
 
+import contextlib
 import logging
 import os
 import re
 import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ecmwf.datastores import Client
 from ecmwf.datastores.processing import LinkError, ProcessingFailedError
 
-from argo_o2.commands.download.web import TIMEOUTS, Halt, NotServed, Web, server_root
+from argo_o2.commands.download.web import TIMEOUTS, TRIES, Answer, Halt, NotServed, Web, server_root
 from argo_o2.errors import FileError, TextError, UsageError, describe
 from argo_o2.text.encoding import read_lines, tidy
 
 logger = logging.getLogger(__name__)
 DATASET = "reanalysis-era5-single-levels"
 _SITE = "https://cds.climate.copernicus.eu"
+JOBS_PAGE = f"{_SITE}/requests"
+WAITING = ("accepted", "running")  # the statuses that count against the account's limit
 # The prefix of the variables, the variable that names the file, and the usual file: of this
 # client, and of the older cdsapi, whose file the store's own instructions have a user write.
 _PLACES = (
     ("ECMWF_DATASTORES", "ECMWF_DATASTORES_RC_FILE", "~/.ecmwfdatastoresrc"),
     ("CDSAPI", "CDSAPI_RC", "~/.cdsapirc"),
 )
-_FIRST_LOOK, _LONGEST_LOOK = 1.0, 60.0  # seconds between looks at a request in the queue
+_CLIENTS_OWN = ("Request ID is", "status has been updated")  # log lines that are no notices
+_ENDED = ("successful", "failed", "rejected")
+_LISTED = 20  # jobs
 _QUEUE_TRIES = 8  # a place in the queue is worth two minutes of waiting for the server
 
 
@@ -59,60 +65,134 @@ def _read_settings(path: str) -> dict[str, str]:
     return {name.strip().lower(): value.strip().strip("\"'") for name, _, value in lines}
 
 
-def _log(_: int, message: str, *__: Any, **___: Any) -> None:
-    logger.debug("%s", message)
+class Refused(Halt):
+    """The store will not serve a request. To ask again at once would break its rules."""
+
+
+class Failed(FileError):
+    """The store tried a job, and could not do it."""
+
+
+class Gone(FileError):
+    """The store no longer has a job, or its answer."""
 
 
 class DataStore:
-    """Turns a request into the address of its answer."""
+    """The account's jobs. Each method may raise FileError or Halt."""
 
     def __init__(self, web: Web, account: Account) -> None:
-        self._web, self._url, key = web, account.url, (account.key or "").strip()
-        if not key:
+        self._web, self._url, self._key = web, account.url, (account.key or "").strip()
+        self._told: set[str] = set()
+        if not self._key:
             raise UsageError(
                 f"ERA5 needs your own key: copy it from {_SITE}/profile into ~/.cdsapirc, "
                 "as a line 'key: ...', or set CDSAPI_KEY"
             )
-        if not re.fullmatch(r"[!-~]+", key):
+        if not re.fullmatch(r"[!-~]+", self._key):
             raise UsageError("the ERA5 key has a space or a strange character; copy it again")
+
+    def connect(self) -> None:
+        """Make the client, which asks for the store's notices."""
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # it asks for the store's news, and warns if that fails
-            # Left to itself, the client would try a dead server for 17 hours.
+            warnings.filterwarnings("ignore", module="ecmwf")  # it warns if it gets none
+            # Left to itself, the client would send a request again whose answer was lost.
             self._client = Client(
                 self._url,
-                key,
+                self._key,
                 timeout=TIMEOUTS,
                 maximum_tries=1,
-                session=web.session,
-                log_callback=_log,
+                session=self._web.session,
+                log_callback=self._pass_on,
             )
 
-    def fetch(self, request: dict[str, Any], path: Path) -> None:
-        """Wait for a request's turn, and write its answer. Raises FileError."""
+    def _pass_on(self, level: int, message: str, *_: Any, **__: Any) -> None:
+        text = " ".join(str(message).split())
+        if level == logging.DEBUG or text.startswith(_CLIENTS_OWN):
+            logger.debug("%s", text)
+        elif text not in self._told:
+            self._told.add(text)
+            self._web.tell(f"the store says: {text}", max(level, logging.INFO))
+
+    def _ask(self, call: Callable[[], Answer], tries: int = TRIES) -> Answer:
         try:
-            location = self._answer(request)
+            return self._web.retrying(self._url, call, tries)
         except NotServed as error:
             if error.status == 401:
                 raise Halt(f"{error}; check your key at {_SITE}/profile") from error
-            if error.status == 403:
-                licence = f"{_SITE}/datasets/{DATASET}"
-                raise Halt(f"{error}; check that you accepted the licence at {licence}") from error
             raise
-        except ProcessingFailedError as error:
-            raise FileError(f"the store refused: {' '.join(str(error).split())}") from error
-        except (LinkError, KeyError, AssertionError) as error:
+        except (LinkError, KeyError, TypeError, AssertionError) as error:
             raise Halt(f"{self._url} does not answer as the Climate Data Store does") from error
-        self._web.save(location, path)
 
-    def _answer(self, request: dict[str, Any]) -> str:
-        web, url, wait = self._web, self._url, _FIRST_LOOK
+    def jobs(self, statuses: tuple[Any, ...] = (*WAITING, *_ENDED)) -> list[str]:
+        """The ids of the account's latest jobs. A mirror may keep no list of them."""
         try:
-            job = web.retrying(url, lambda: self._client.submit(DATASET, request))
+            return self._ask(
+                lambda: self._client.get_jobs(_LISTED, "-created", list(statuses)).request_ids
+            )
         except NotServed as error:
-            if error.is_missing or error.status is None:
-                raise Halt(f"{error}; is that the address of the Climate Data Store?") from error
+            if error.is_missing:
+                return []
             raise
-        while not web.retrying(url, lambda: job.results_ready, _QUEUE_TRIES):
-            web.pause(wait)
-            wait = min(1.5 * wait, _LONGEST_LOOK)
-        return web.retrying(url, lambda: job.get_results().location, _QUEUE_TRIES)
+
+    def submitter(self, request: dict[str, Any]) -> Callable[[], str | None]:
+        """A function that sends a request once. It gives the job's id, or None if that is lost."""
+        try:
+            process = self._ask(lambda: self._client.get_process(DATASET))
+        except NotServed as error:
+            raise Halt(f"{error}; is that the address of the Climate Data Store?") from error
+
+        def submit() -> str | None:
+            try:
+                return self._ask(lambda: process.submit(request).request_id, tries=1)
+            except NotServed as error:
+                if error.may_pass or (error.status or 0) >= 500:
+                    return None
+                raise Refused(
+                    f"the store refused the request: {error}; check that you accepted the licence "
+                    f"at {_SITE}/datasets/{DATASET}, or if it is too large, give fewer floats"
+                ) from error
+
+        return submit
+
+    def is_for(self, job: str, request: dict[str, Any]) -> bool:
+        """Whether a job was made for a request. The store may have added keys of its own."""
+        theirs = self._ask(lambda: self._client.get_remote(job).request)
+        return all(theirs.get(key) == request[key] for key in ("date", "area", "variable"))
+
+    def status(self, job: str) -> str:
+        """One of accepted, running and successful."""
+        with _if_gone(job):
+            status = self._ask(lambda: self._client.get_remote(job).status, _QUEUE_TRIES)
+        if status == "rejected":
+            raise Refused(
+                f"the store rejected job {job}: {self._cause(job)}; nothing more was asked. Wait "
+                f"until {JOBS_PAGE} shows no job queued or running, and run again"
+            )
+        if status == "failed":
+            raise Failed(f"job {job} failed in the store: {self._cause(job)}")
+        if status not in (*WAITING, "successful"):
+            raise Gone(f"job {job} is {status}")
+        return status
+
+    def _cause(self, job: str) -> str:
+        try:
+            self._ask(lambda: self._client.get_results(job))
+        except (NotServed, ProcessingFailedError) as error:
+            return " ".join(str(error).removeprefix(f"{self._url}: ").split())
+        return "it gives no cause"
+
+    def save(self, job: str, path: Path) -> None:
+        """Write the answer of a successful job."""
+        with _if_gone(job):
+            location = self._ask(lambda: self._client.get_results(job).location, _QUEUE_TRIES)
+            self._web.save(location, path)
+
+
+@contextlib.contextmanager
+def _if_gone(job: str) -> Iterator[None]:
+    try:
+        yield
+    except NotServed as error:
+        if error.is_missing:
+            raise Gone(f"the store no longer has job {job}") from error
+        raise

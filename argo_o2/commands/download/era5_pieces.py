@@ -1,86 +1,120 @@
-"""Cut what floats need of ERA5 into requests, without files or a network.
+"""Cut what floats need of ERA5 into few requests, without files or a network.
 
-What a surfacing needs is whole days in cells of one degree. So a position that a data centre
-corrects a little, or a second float in the same place, seldom needs anything new.
+Each request waits for hours in the store's queue, whatever its size. So one takes in all the
+surfacings of a region, but only their days.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from argo_o2.commands.download.surfacings import Surfacing
 from argo_o2.text.juld import to_time
 
 VARIABLES = {"msl": "mean_sea_level_pressure", "d2m": "2m_dewpoint_temperature"}
 OUR_FILES = "era5_????????-????????_*[NS]*[EW]*.nc"  # the names of pieces
-_MARGIN = 1  # degrees round the cells
-_WIDEST = 10  # degrees of cells in one piece, so that a wild position does not ask for an ocean
+STEP = 3  # hours
+_FIELDS_A_DAY = len(VARIABLES) * 24 // STEP
+_POINTS_A_DEGREE = 4
+_WIDEST = 40  # degrees
+_MOST_BYTES = 10**9
+# The store allows 121,000 fields as GRIB. For netCDF it allows fewer, and does not say how many.
+_MOST_FIELDS = 20_000
+
+
+class Box(NamedTuple):
+    """Whole degrees, in the order of the store's `area`. It never crosses the date line."""
+
+    north: int
+    west: int
+    south: int
+    east: int
+
+    def joined(self, other: "Box") -> "Box":
+        """The smallest box that holds both."""
+        return Box(
+            max(self.north, other.north),
+            min(self.west, other.west),
+            min(self.south, other.south),
+            max(self.east, other.east),
+        )
 
 
 class Need(NamedTuple):
-    """One day in the cell that has this south-west corner."""
+    """The air during one hour, counted from 1950, in a cell of one degree."""
 
-    day: date
-    south: int
-    west: int
+    hour: int
+    cell: Box
+
+    @property
+    def days(self) -> frozenset[date]:
+        """Those of the time steps before and after it."""
+        return frozenset(to_time(hour // 24).date() for hour in (self.hour, self.hour + STEP))
 
 
 def needs_of(surfacing: Surfacing) -> set[Need]:
-    """The days with the hours on both sides of each time, in the cell of each place."""
-    days = {math.floor(juld + step) for juld in surfacing.julds for step in (0, 1 / 24)}
-    cells = {
+    """Each of its times at each of its places."""
+    corners = {
         (min(math.floor(lat), 89), (math.floor(lon) + 180) % 360 - 180)
         for lon, lat in surfacing.places
     }
-    return {Need(to_time(day).date(), *cell) for day in days for cell in cells}
+    hours = {math.floor(juld * 24) for juld in surfacing.julds}
+    return {Need(hour, Box(s + 1, w, s, w + 1)) for hour in hours for s, w in corners}
 
 
 @dataclass(frozen=True)
 class Piece:
-    """One request: some days of one month, in one box.
+    """One request: some days in one box."""
 
-    The store takes every combination of years, months and days, and limits a request's size.
-    """
+    days: frozenset[date]
+    box: Box
 
-    needs: frozenset[Need]
+    @classmethod
+    def of_request(cls, request: dict[str, Any]) -> Self:
+        """The piece that made a request."""
+        return cls(frozenset(map(date.fromisoformat, request["date"])), Box(*request["area"]))
+
+    def joined(self, other: "Piece") -> "Piece":
+        """The smallest piece that holds both."""
+        return Piece(self.days | other.days, self.box.joined(other.box))
+
+    def meets(self, need: Need) -> bool:
+        """Whether its answer will serve a need."""
+        return need.days <= self.days and self.box.joined(need.cell) == self.box
 
     @property
-    def days(self) -> list[date]:
-        """In order."""
-        return sorted({need.day for need in self.needs})
+    def fields(self) -> int:
+        """Variables times time steps, which is what the store limits."""
+        return _FIELDS_A_DAY * len(self.days)
 
     @property
-    def area(self) -> tuple[int, int, int, int]:
-        """North, west, south and east. It ends at the date line, which no cell crosses."""
-        souths, wests = [need.south for need in self.needs], [need.west for need in self.needs]
-        return (
-            min(max(souths) + 1 + _MARGIN, 90),
-            max(min(wests) - _MARGIN, -180),
-            max(min(souths) - _MARGIN, -90),
-            min(max(wests) + 1 + _MARGIN, 180),
-        )
+    def size(self) -> int:
+        """Bytes of 32-bit values, before the store compresses them."""
+        north, west, south, east = (_POINTS_A_DEGREE * edge for edge in self.box)
+        return 4 * self.fields * (north - south + 1) * (east - west + 1)
 
     @property
     def name(self) -> str:
-        """Such as era5_20230503-20230523_36N33W-41N29W.nc, by its south-west and north-east."""
-        north, west, south, east = self.area
+        """Such as era5_20230503-20240523_36N33W-41N29W.nc, by its south-west and north-east."""
+        north, west, south, east = self.box
         box = f"{_corner(south, west)}-{_corner(north, east)}"
-        return f"era5_{self.days[0]:%Y%m%d}-{self.days[-1]:%Y%m%d}_{box}.nc"
+        return f"era5_{min(self.days):%Y%m%d}-{max(self.days):%Y%m%d}_{box}.nc"
 
     @property
     def request(self) -> dict[str, Any]:
-        """As ECMWF's client takes it."""
+        """As ECMWF's client takes it.
+
+        With `year`, `month` and `day`, the store would take all their combinations, among them days
+        that ERA5 has not reached. `date` takes just the days that it lists.
+        """
         return {
             "product_type": ["reanalysis"],
             "variable": list(VARIABLES.values()),
-            "year": [f"{self.days[0]:%Y}"],
-            "month": [f"{self.days[0]:%m}"],
-            "day": [f"{day:%d}" for day in self.days],
-            "time": [f"{hour:02}:00" for hour in range(24)],
-            "area": list(self.area),
+            "date": [day.isoformat() for day in sorted(self.days)],
+            "time": [f"{hour:02}:00" for hour in range(0, 24, STEP)],
+            "area": list(self.box),
             "data_format": "netcdf",
             "download_format": "unarchived",
         }
@@ -90,19 +124,43 @@ def _corner(lat: int, lon: int) -> str:
     return f"{abs(lat)}{'S' if lat < 0 else 'N'}{abs(lon)}{'W' if lon < 0 else 'E'}"
 
 
-def _is_compact(needs: set[Need]) -> bool:
-    souths, wests = [need.south for need in needs], [need.west for need in needs]
-    return max(souths) - min(souths) < _WIDEST and max(wests) - min(wests) < _WIDEST
+class _Region(NamedTuple):
+    box: Box
+    needs: list[Need]
 
 
-def cut_into_pieces(needs: Iterable[Need]) -> list[Piece]:
-    """Few pieces that together hold all needs, since each waits in the store's queue."""
-    months: dict[date, list[set[Need]]] = defaultdict(list)
-    for need in sorted(needs):
-        groups = months[need.day.replace(day=1)]
-        near = next((group for group in groups if _is_compact(group | {need})), None)
-        if near is None:
-            groups.append({need})
+def _merged(regions: Iterable[_Region]) -> list[_Region]:
+    """Each region joins the first one with which it is not too wide."""
+    merged: list[_Region] = []
+    for region in regions:
+        for at, other in enumerate(merged):
+            box = region.box.joined(other.box)
+            if max(box.north - box.south, box.east - box.west) <= _WIDEST:
+                other.needs.extend(region.needs)
+                merged[at] = _Region(box, other.needs)
+                break
         else:
-            near.add(need)
-    return [Piece(frozenset(group)) for groups in months.values() for group in groups]
+            merged.append(region)
+    return merged
+
+
+def _cut_by_time(needs: list[Need]) -> list[Piece]:
+    first, *later = (Piece(need.days, need.cell) for need in sorted(needs))
+    pieces = [first]
+    for piece in later:
+        grown = pieces[-1].joined(piece)
+        if grown.size <= _MOST_BYTES and grown.fields <= _MOST_FIELDS:
+            pieces[-1] = grown
+        else:
+            pieces.append(piece)
+    return pieces
+
+
+def cut_into_pieces(floats: Iterable[set[Need]]) -> list[Piece]:
+    """Few pieces that together meet the needs of each float."""
+    tracks = [
+        track
+        for needs in floats
+        for track in _merged(_Region(need.cell, [need]) for need in sorted(needs))
+    ]
+    return [piece for region in _merged(tracks) for piece in _cut_by_time(region.needs)]

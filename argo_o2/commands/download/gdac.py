@@ -4,18 +4,23 @@ import contextlib
 import functools
 import os
 import re
-import warnings
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
 from argo_o2.argo.locating import PathLike
 from argo_o2.argo.names import PLATFORM_PATTERN, WMO_PATTERN, parse_b_name
-from argo_o2.commands.download.listings import listing
 from argo_o2.commands.download.served_file import ServedFile
-from argo_o2.commands.download.transfers import Plan, Result, output_directory, result, run_quietly
-from argo_o2.commands.download.web import Halt, NotServed, Web, server_root
+from argo_o2.commands.download.transfers import (
+    Downloads,
+    Result,
+    output_directory,
+    result,
+    run_quietly,
+)
+from argo_o2.commands.download.web import Halt, NotServed, Web, listing, server_root
 from argo_o2.errors import FileError, UsageError
+from argo_o2.messages import warn, warning
 
 _ROOT = "https://data-argo.ifremer.fr"
 _INDEXES = ("ar_index_global_meta.txt.gz", "ar_index_global_meta.txt")
@@ -30,22 +35,41 @@ Floats = str | int | Iterable[str | int]
 def download_float(
     wmos: Floats, output: PathLike = "dac", *, mirror: str | None = None, dry_run: bool = False
 ) -> list[Result]:
-    """Fetch what is new of some floats into output/<wmo>/, and return each file's JSON object."""
+    """Fetch what is new of some floats from the GDAC, as ``argo-o2 download float`` does.
+
+    Parameters
+    ----------
+    wmos : int, str or iterable
+        WMO numbers.
+    output : path
+        Each float goes to ``output/<wmo>/``.
+    mirror : str
+        The address of another server.
+    dry_run : bool
+        Only say what would be fetched.
+
+    Returns
+    -------
+    list of dict
+        The object that ``download --json`` prints for each file.
+    """
     return run_quietly(lambda web: plan_float(web, wmos, output, mirror, dry_run), dry_run)
 
 
-def plan_float(web: Web, wmos: Floats, output: PathLike, mirror: str | None, dry_run: bool) -> Plan:
+def plan_float(
+    web: Web, wmos: Floats, output: PathLike, mirror: str | None, dry_run: bool
+) -> Downloads:
     """The files that the server lists for each float."""
     numbers, directory = _numbers(wmos), output_directory(output)
     if dry_run and mirror is None:
         for wmo in numbers:
-            warnings.warn(
+            text = (
                 f"{wmo}: its files are those listed at {_ROOT}/dac/<dac>/{wmo}/ and in profiles/ "
-                "there; the index gives the DAC, but a dry run does not ask the GDAC",
-                stacklevel=1,
+                "there; the index gives the DAC, but a dry run does not ask the GDAC"
             )
-        return Plan(results=[result("planned", url=f"{_ROOT}/{_INDEXES[0]}")])
-    server, plan = _Gdac(web, _ROOT if mirror is None else server_root(mirror)), Plan()
+            warn(warning("not-listed", text))
+        return Downloads(results=[result("planned", url=f"{_ROOT}/{_INDEXES[0]}")])
+    server, plan = _Gdac(web, _ROOT if mirror is None else server_root(mirror)), Downloads()
     for wmo in numbers:
         try:
             folder, names = server.find(wmo)
@@ -59,7 +83,7 @@ def plan_float(web: Web, wmos: Floats, output: PathLike, mirror: str | None, dry
             continue
         plan.results += _withdrawn(wmo, directory / wmo, {*names, *profiles})
         if not any(map(parse_b_name, profiles)):
-            warnings.warn(f"{wmo} has no B files there, so no oxygen profiles", stacklevel=1)
+            warn(warning("no-oxygen", f"{wmo} has no B files there, so no oxygen profiles"))
     return plan
 
 
@@ -80,7 +104,7 @@ def _real_time_name(name: str) -> str:
     return re.sub(r"^(B?)D", r"\1R", name)
 
 
-def _add(plan: Plan, wmo: str, folder: str, names: list[str], directory: Path) -> None:
+def _add(plan: Downloads, wmo: str, folder: str, names: list[str], directory: Path) -> None:
     for name in names:
         earlier = _real_time_name(name)
         predecessor = directory / earlier if earlier != name else None

@@ -5,18 +5,17 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from argo_o2.argo.locating import PathLike
-from argo_o2.commands.download.listings import listing
 from argo_o2.commands.download.served_file import ServedFile
 from argo_o2.commands.download.surfacings import read_surfacings, warn_of_cycles
 from argo_o2.commands.download.transfers import (
-    Plan,
+    Downloads,
     Result,
     Transfer,
     output_directory,
     result,
     run_quietly,
 )
-from argo_o2.commands.download.web import NotServed, Web, server_root
+from argo_o2.commands.download.web import NotServed, Web, listing, server_root
 from argo_o2.references.reanalysis import NCEP_END
 from argo_o2.text.juld import to_juld, to_time
 
@@ -33,20 +32,52 @@ def download_ncep(
     mirror: str | None = None,
     dry_run: bool = False,
 ) -> list[Result]:
-    """Fetch NCEP's years in which the floats came up, and return each file's JSON object."""
+    """Fetch NCEP's years in which some floats came up, as ``argo-o2 download ncep`` does.
+
+    Parameters
+    ----------
+    float_dirs : path or iterable of paths
+        Floats' directories, or trees of them.
+    output : path
+        The directory to fill.
+    mirror : str
+        The address of another server.
+    dry_run : bool
+        Only say what would be fetched.
+
+    Returns
+    -------
+    list of dict
+        The object that ``download --json`` prints for each file.
+    """
     return run_quietly(lambda web: plan_ncep(web, float_dirs, output, mirror), dry_run)
 
 
 def download_woa(
     output: PathLike = "woa23", *, mirror: str | None = None, dry_run: bool = False
 ) -> list[Result]:
-    """Fetch the atlas's twelve months of oxygen saturation, and return each file's JSON object."""
+    """Fetch the World Ocean Atlas's oxygen saturation, as ``argo-o2 download woa`` does.
+
+    Parameters
+    ----------
+    output : path
+        The directory to fill.
+    mirror : str
+        The address of another server.
+    dry_run : bool
+        Only say what would be fetched.
+
+    Returns
+    -------
+    list of dict
+        The object that ``download --json`` prints for each file.
+    """
     return run_quietly(lambda web: plan_woa(web, output, mirror), dry_run)
 
 
 def plan_ncep(
     web: Web, float_dirs: PathLike | Iterable[PathLike], output: PathLike, mirror: str | None
-) -> Plan:
+) -> Downloads:
     """The years that hold the steps on both sides of each surfacing."""
     directory, mirror = output_directory(output), None if mirror is None else server_root(mirror)
     floats, failures = read_surfacings(float_dirs)
@@ -61,14 +92,14 @@ def plan_ncep(
         else:
             failures.append(result("failed", wmo=wmo, reason=f"every cycle is {too_late}"))
     names = [f"{field}.{year}.nc" for year in sorted(years) for field in _NCEP_FIELDS]
-    return Plan(_files(web, _NCEP, mirror, names, directory) if names else [], failures)
+    return Downloads(_files(web, _NCEP, mirror, names, directory) if names else [], failures)
 
 
-def plan_woa(web: Web, output: PathLike, mirror: str | None) -> Plan:
+def plan_woa(web: Web, output: PathLike, mirror: str | None) -> Downloads:
     """The monthly files with a capital O. Those with a small o hold concentrations."""
     directory, mirror = output_directory(output), None if mirror is None else server_root(mirror)
     names = [f"woa23_all_O{month:02}_01.nc" for month in range(1, 13)]
-    return Plan(_files(web, _ATLAS, mirror, names, directory))
+    return Downloads(_files(web, _ATLAS, mirror, names, directory))
 
 
 def _files(

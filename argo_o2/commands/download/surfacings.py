@@ -1,7 +1,6 @@
 """When and where floats were at the surface, from their profiles and trajectories."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -10,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from argo_o2.argo.floats import FloatDirectory, find_floats
+from argo_o2.argo.identity import position, profile_date, require_profile
 from argo_o2.argo.locating import Locator, PathLike, as_paths
 from argo_o2.argo.names import parse_b_name, require_b_name
-from argo_o2.argo.station import position, profile_date, require_profile
 from argo_o2.argo.trajectory import (
     AIR_CODES,
     BEFORE_DESCENT,
@@ -23,6 +22,7 @@ from argo_o2.argo.trajectory import (
 from argo_o2.argo.whole_float import StationFiles, read_each
 from argo_o2.commands.download.transfers import Result, result
 from argo_o2.errors import FileError, describe
+from argo_o2.messages import warn, warning
 from argo_o2.text.wording import plural, spans
 
 
@@ -64,7 +64,7 @@ def warn_of_cycles(wmo: str, cycles: list[int], why: str) -> None:
     """Say which cycles get no air, if there are any."""
     if cycles:
         count = plural(len(cycles), "cycle")
-        warnings.warn(f"{wmo}: left out {count} ({spans(cycles)}) {why}", stacklevel=1)
+        warn(warning("cycles-left-out", f"{wmo}: left out {count} ({spans(cycles)}) {why}"))
 
 
 def _of_profile(files: StationFiles) -> Surfacing:

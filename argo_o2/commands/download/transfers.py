@@ -50,11 +50,12 @@ class Transfer(Protocol):
 
 
 @dataclass
-class Plan:
+class Downloads:
     """What a run is to fetch, and the results that are known before it starts."""
 
     transfers: list[Transfer] = field(default_factory=list)
     results: list[Result] = field(default_factory=list)
+    is_queued: bool = False  # one transfer at a time, and each tells of its own progress
 
 
 def output_directory(output: str | os.PathLike[str]) -> Path:
@@ -66,21 +67,21 @@ def output_directory(output: str | os.PathLike[str]) -> Path:
     return path
 
 
-def carry_out(web: Web, plan: Plan, dry_run: bool) -> Generator[Result, None, None]:
+def carry_out(web: Web, plan: Downloads, dry_run: bool) -> Generator[Result, None, None]:
     """Each result as it comes. Raises Halt, and then the finished files are kept."""
     yield from plan.results
     if dry_run:
         yield from (transfer.result("planned") for transfer in plan.transfers)
         return
     try:
-        yield from _run(web, plan.transfers)
+        yield from _run(web, plan.transfers, 1 if plan.is_queued else CONNECTIONS)
     finally:
         # In this order each directory comes before its parent.
         for directory in sorted({t.target.parent for t in plan.transfers}, reverse=True):
             sweep(directory)
 
 
-def run_quietly(make_plan: Callable[[Web], Plan], dry_run: bool) -> list[Result]:
+def run_quietly(make_plan: Callable[[Web], Downloads], dry_run: bool) -> list[Result]:
     """All results of a plan, in the order of their files."""
     with Web() as web:
         results = list(carry_out(web, make_plan(web), dry_run))
@@ -114,13 +115,13 @@ class _Attempt(threading.Thread):
         os.close(self._lock)
 
 
-def _run(web: Web, transfers: Sequence[Transfer]) -> Generator[Result, None, None]:
+def _run(web: Web, transfers: Sequence[Transfer], at_once: int) -> Generator[Result, None, None]:
     waiting, tried_again = deque(transfers), set()
     running: set[_Attempt] = set()
     ended: queue.SimpleQueue[_Attempt] = queue.SimpleQueue()
     try:
         while waiting or running:
-            if waiting and len(running) < CONNECTIONS:
+            if waiting and len(running) < at_once:
                 transfer = waiting.popleft()
                 if transfer.target.is_dir():
                     yield transfer.result("failed", "a directory of that name is in the way")
@@ -138,7 +139,7 @@ def _run(web: Web, transfers: Sequence[Transfer]) -> Generator[Result, None, Non
             except FileError as error:
                 if isinstance(error, NotWhole) and transfer.target not in tried_again:
                     tried_again.add(transfer.target)
-                    waiting.append(transfer)
+                    waiting.appendleft(transfer)
                 else:
                     results = [transfer.result("failed", str(error))]
             running.remove(attempt)

@@ -1,23 +1,28 @@
 """HTTP with time-outs and retries, and each of its failures as one line."""
 
+import contextlib
 import email.utils
+import logging
 import re
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable
+from html.parser import HTMLParser
 from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urljoin, urlsplit
 
 import requests
 from urllib3.exceptions import MaxRetryError
 
 from argo_o2.errors import FileError, UsageError
+from argo_o2.messages import warn, warning
 from argo_o2.system.version import VERSION
 
 CONNECTIONS = 4
 TIMEOUTS = (10.0, 30.0)  # seconds, to connect and for each next part of an answer
-_TRIES = 4
+TRIES = 4
 _FIRST_WAIT = 1.0  # seconds, doubled after each try
 _LONGEST_WAIT = 600.0  # that a server may ask for
 _PASSING = (408, 429, 500, 502, 503, 504)
@@ -42,6 +47,11 @@ class NotServed(FileError):
         """Whether the server says that there is no such thing."""
         return self.status in (404, 410)
 
+    @property
+    def may_pass(self) -> bool:
+        """Whether it is the way to the server that failed, and not what was asked."""
+        return self.status is None or self.status in _PASSING
+
 
 class Arrival(NamedTuple):
     """A transfer that came to its end."""
@@ -63,10 +73,19 @@ def server_root(url: str, source: str = "--mirror") -> str:
     return url.rstrip("/")
 
 
+def _log_or_warn(text: str, level: int) -> None:
+    if level < logging.WARNING:
+        logging.getLogger(__name__).info("%s", text)
+    else:
+        warn(warning("server-notice", text))
+
+
 class Web:
     """The connections of one run, which its threads share."""
 
-    def __init__(self) -> None:
+    def __init__(self, tell: Callable[[str, int], None] = _log_or_warn) -> None:
+        self.tell = tell  # takes news for a person who waits, and its level of logging
+        self.held = contextlib.ExitStack()  # is released when the run ends
         self.session = requests.Session()
         self.session.headers["User-Agent"] = f"argo-o2/{VERSION}"
         self._closed = threading.Event()
@@ -79,13 +98,14 @@ class Web:
     def __exit__(self, *_: object) -> None:
         self._closed.set()
         self.session.close()
+        self.held.close()
 
     def pause(self, seconds: float) -> None:
         """Wait, or end the thread's work if the run is over."""
         if self._closed.wait(max(seconds, 0)):
             raise Halt("the run has ended")
 
-    def retrying(self, url: str, call: Callable[[], Answer], tries: int = _TRIES) -> Answer:
+    def retrying(self, url: str, call: Callable[[], Answer], tries: int = TRIES) -> Answer:
         """The answer of a call that asks `url`. Raises NotServed or Halt."""
         wait = _FIRST_WAIT
         while True:
@@ -215,3 +235,49 @@ def _cause(error: requests.RequestException) -> str:
     if isinstance(first, TimeoutError):
         return "no answer in time"
     return getattr(first, "strerror", None) or str(first)
+
+
+class _Links(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.targets: list[str] = []
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag == "a" and (target := dict(attrs).get("href")):
+            self.targets.append(target.strip())
+
+
+def names_in(html: str, folder: str) -> list[str]:
+    """What a page's links name directly inside the folder at that address.
+
+    Only the names are kept, so a link can lead neither to another server nor out of a directory.
+    """
+    links = _Links()
+    by_parent: dict[str, set[str]] = defaultdict(set)
+    with contextlib.suppress(AssertionError):  # how the parser refuses what is no HTML at all
+        links.feed(html)
+    own = unquote(urlsplit(urljoin(folder, ".")).path)
+    for target in links.targets:
+        with contextlib.suppress(ValueError):
+            path = unquote(urlsplit(urljoin(folder, target)).path)
+            parent, _, name = re.sub(r"/(index\.html?)?$", "", path).rpartition("/")
+            if name not in ("", ".", ".."):
+                by_parent[f"{parent}/"].add(name)
+    # Behind a proxy, the links may give the folder a longer or a shorter path than its address has.
+    alike = [
+        parent
+        for parent in by_parent
+        if "/" not in (parent, own) and (parent.endswith(own) or own.endswith(parent))
+    ]
+    return sorted(by_parent[own if own in by_parent or len(alike) != 1 else alike[0]])
+
+
+def listing(web: Web, folder: str) -> list[str]:
+    """The names in a folder, or none if there is no such folder. Raises NotServed or Halt."""
+    try:
+        answered, page = web.page(f"{folder}/")
+    except NotServed as error:
+        if error.is_missing:
+            return []
+        raise
+    return names_in(page.decode("utf-8", "replace"), answered)

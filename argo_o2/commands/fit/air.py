@@ -9,25 +9,27 @@ from pathlib import Path
 
 import numpy as np
 
-from argo_o2.argo.casts import SURFACE_LAYER
+from argo_o2.argo.station import SURFACE_LAYER
 from argo_o2.argo.trajectory import (
     AIR_CODES,
     BEFORE_DESCENT,
     SURFACE_CODES,
     WATER_CODES,
     Trajectory,
+    is_of_format_3_1,
     joined,
     read_trajectory,
 )
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.seawater import vapour_pressure
 from argo_o2.coefficients.source import FIRST_LOOK
-from argo_o2.commands.fit.air_sources import account_for_air
 from argo_o2.commands.fit.ascents import FloatFiles, Levels
 from argo_o2.commands.fit.matchups import Matchup, Matchups
 from argo_o2.errors import FileError, FitError, LeftOut
-from argo_o2.references.reanalysis import Reading, Reanalysis, oxygen_in_air
+from argo_o2.messages import warning
+from argo_o2.references.reanalysis import AFTER_NCEP, Air, Reading, Reanalysis, oxygen_in_air
 from argo_o2.regression.model_choice import FEWEST_PAIRS
+from argo_o2.text.wording import plural, spans
 
 _USUAL_SALINITY = 35.0
 OPTODE_HEIGHTS = (0.001, 2.0)  # m
@@ -37,6 +39,7 @@ _HEIGHT_SETTING = "CONFIG_OptodeVerticalPressureOffset_dbar"
 _LEAST_AGREEMENT = 0.87
 _HIGHEST_UNCHECKED_GAIN = 1.22
 _WATER_SHARE = 0.8  # of cycles that need a water value for the carry-over to be fitted
+_AGREEMENT = 0.003  # between two products, beyond which a change from one to the other matters
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,11 @@ def air_matchups(files: FloatFiles, air: Reanalysis | float, height: float | Non
             "or under --core-dir; for a float without in-air samples, use fit woa"
         )
     track, name = joined(map(read, paths)), " with ".join(path.name for path in paths)
+    if paths == cores and not track.sampled.any() and all(map(is_of_format_3_1, cores)):
+        raise FitError(
+            f"there is no {files.wmo}_BRtraj.nc, which holds the in-air samples of format 3.1; "
+            "argo-o2 download float fetches it, and without one use fit woa"
+        )
     cycles = list(filter(files.wants, np.unique(track.cycle[np.isfinite(track.ppox)]).tolist()))
     tops = {cycle: _top_of_profile(files, cycle) for cycle in cycles}
     compared = _require_trust(track, tops, name)
@@ -84,15 +92,18 @@ def air_matchups(files: FloatFiles, air: Reanalysis | float, height: float | Non
         except LeftOut as cause:
             matchups.left_out.append((f"cycle {cycle}", str(cause)))
     if lacking := sum(top is None for top in tops.values()):
-        matchups.warnings.append(
-            f"{lacking} of {len(tops)} cycles have no usable B and core file, so their salinity is "
-            f"taken as {_USUAL_SALINITY:g}"
+        matchups.messages.append(
+            warning(
+                "salinity-assumed",
+                f"{lacking} of {len(tops)} cycles have no usable B and core file, so their "
+                f"salinity is taken as {_USUAL_SALINITY:g}",
+            )
         )
     if not compared:
         _require_usual_gain(matchups, name)
     _settle_carry_over(matchups)
     if isinstance(air, Reanalysis):
-        account_for_air(matchups, readings)
+        _account_for_air(matchups, readings)
     return matchups
 
 
@@ -115,8 +126,11 @@ def _configured_height(files: FloatFiles, matchups: Matchups) -> float:
     height = abs((files.meta and files.meta.configured(_HEIGHT_SETTING)) or _USUAL_HEIGHT)
     if OPTODE_HEIGHTS[0] <= height <= OPTODE_HEIGHTS[1]:
         return height
-    matchups.warnings.append(
-        f"the meta file's optode height of {height:g} m is not used; see --optode-height"
+    matchups.messages.append(
+        warning(
+            "height-assumed",
+            f"the meta file's optode height of {height:g} m is not used; see --optode-height",
+        )
     )
     return _USUAL_HEIGHT
 
@@ -223,13 +237,15 @@ def _surfacing(
 def _describe(source: Reanalysis | float, trajectories: list[str]) -> Matchups:
     if not isinstance(source, Reanalysis):
         what = f"float in-air data vs. a constant air pressure of {source:g} mbar, {FIRST_LOOK}"
-        warning = (
+        text = (
             "a constant air pressure is a first look: 10 mbar of error is 1% of gain, "
             "so fit against a reanalysis before delayed mode"
         )
-        return Matchups("air", what, trajectories, warnings=[warning], has_seasons=False)
+        return Matchups(
+            "air", what, trajectories, messages=[warning("first-look", text)], has_seasons=False
+        )
     what = "float in-air data vs. a reanalysis"
-    return Matchups("air", what, trajectories, warnings=list(source.warnings))
+    return Matchups("air", what, trajectories, messages=list(source.messages))
 
 
 def _point(
@@ -258,7 +274,53 @@ def _settle_carry_over(matchups: Matchups) -> None:
         matchups.left_out += [(point.label, "no water value for the carry-over") for point in dry]
         matchups.points = wet
     elif dry:
-        matchups.warnings.append(
-            f"carry-over is not fitted: {len(dry)} of {len(matchups.points)} cycles have "
-            "neither water samples nor a profile"
+        matchups.messages.append(
+            warning(
+                "carry-over-not-fitted",
+                f"carry-over is not fitted: {len(dry)} of {len(matchups.points)} cycles have "
+                "neither water samples nor a profile",
+            )
         )
+
+
+def _account_for_air(matchups: Matchups, readings: dict[int, list[Reading]]) -> None:
+    """Complete the account of some points from their readings, of which each first was used."""
+    cycles: dict[Air, list[int]] = {}
+    files: set[str] = set()
+    for point in matchups.points:
+        used = readings[point.place][0]
+        cycles.setdefault(used.air, []).append(point.place)
+        files |= used.files
+    products = list(dict.fromkeys(air.product for air in cycles))
+    matchups.description = f"float in-air data vs. {' and '.join(products)} reanalysis"
+    matchups.data += sorted(files)
+    matchups.facts["air_sources"] = [
+        {"product": air.product, "pressure": air.pressure.name, "cycles": own}
+        for air, own in cycles.items()
+    ]
+    matchups.messages += [doubt for air in cycles for doubt in air.doubts()]
+    if late := sum(cause == AFTER_NCEP for _, cause in matchups.left_out):
+        matchups.messages.append(
+            warning(
+                "air-ends",
+                f"{AFTER_NCEP}, which leaves out {plural(late, 'cycle')}; "
+                "ERA5 files in the same directory would cover them",
+            )
+        )
+    if len(products) > 1:
+        matchups.messages += [warning("air-seam", text) for text in _seam(cycles, readings)]
+
+
+def _seam(cycles: dict[Air, list[int]], readings: dict[int, list[Reading]]) -> list[str]:
+    """A difference between two products is a step in the reference, which can pass for a drift."""
+    which = " and ".join(f"{air} for cycles {spans(own)}" for air, own in cycles.items())
+    remedy = "which can pass for a drift; ERA5 for the float's whole life avoids that"
+    if len({bool(air.humidity) for air in cycles}) > 1:
+        return [f"the air is from {which}, but only one has humidity, {remedy}"]
+    ratios = [both[0].oxygen / both[1].oxygen for both in readings.values() if len(both) > 1]
+    if not ratios:
+        return [f"the air is from {which}, and no cycle has both to show that they agree"]
+    if (difference := abs(float(np.mean(ratios)) - 1)) > _AGREEMENT:
+        overlap = f"{difference:.1%} over the {plural(len(ratios), 'cycle')} with both"
+        return [f"the air is from {which}, and they differ by {overlap}, {remedy}"]
+    return []

@@ -13,11 +13,11 @@ from argo_o2.adjustment.equation import Equation
 from argo_o2.adjustment.flags import BAD, PROBABLY_BAD, Mask
 from argo_o2.adjustment.selection import parse_cycles
 from argo_o2.adjustment.substitute import Substitute
-from argo_o2.argo.casts import Cast, Station, Unreadable, read_station
 from argo_o2.argo.floats import FloatDirectory
 from argo_o2.argo.locating import Locator, PathLike
 from argo_o2.argo.meta import Meta
 from argo_o2.argo.names import ProfileId, parse_b_name
+from argo_o2.argo.station import Cast, Station, Unreadable, read_station
 from argo_o2.argo.whole_float import StationFiles, read_each
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import FileError, FitError
@@ -47,6 +47,7 @@ class FloatFiles:
             for s, path in stations
             if s and s.direction == "A" and self.wants(s.cycle)
         }
+        self.directory = found.files[0].parent if found.files else found.home
         profiles = [ProfileId(self.wmo, cycle, "A") for cycle in self.ascents]
         finder = SubstituteFinder(locator, jobs)
         self.substitutes = finder.find(salinity_setting(substitute_salinity), self._home, profiles)
@@ -84,13 +85,13 @@ class FloatFiles:
                 raise FitError(f"{one.path.name}: {one.cause}")
         return stations
 
-    def coldest_water(self) -> float | None:
-        """The lowest temperature at a good level of any ascent, if one can be read."""
-        lowest = []
+    def good_ascents(self) -> list["Levels"]:
+        """The good levels of each ascent that can be read."""
+        found = []
         for cycle in self.ascents:
             with contextlib.suppress(FileError):
-                lowest.append(float(self.levels(cycle).temp.min()))
-        return min(lowest, default=None)
+                found.append(self.levels(cycle))
+        return found
 
     def levels(self, cycle: int) -> "Levels":
         """The good levels of a cycle's ascent. Raises FileError."""

@@ -1,14 +1,17 @@
 """Choose the ship's station and the float's cycle that are closest in place and time."""
 
+import functools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from argo_o2.argo.casts import Station
+from argo_o2.argo.station import Station
 from argo_o2.commands.fit.ascents import FloatFiles
 from argo_o2.errors import FitError, UsageError
+from argo_o2.messages import Message, warning
 from argo_o2.references.ship.visits import Visit, kilometres, label_key
 from argo_o2.regression.model_choice import FEWEST_PAIRS
 from argo_o2.text.juld import DAYS_PER_YEAR, to_time
@@ -65,22 +68,19 @@ class Crossover:
             "days_apart": days,
         }
 
-    def warnings(self) -> list[str]:
+    def doubts(self) -> Iterator[Message]:
         """Why the two may not have seen the same water."""
-        warnings = []
         if math.isnan(self.km):
             whose = "the ship's" if math.isnan(self.visit.lon + self.visit.lat) else "the float's"
-            warnings.append(f"the distance could not be checked, for want of {whose} position")
+            text = f"the distance could not be checked, for want of {whose} position"
+            yield warning("cast-unplaced", text)
         if self.km > _NEARBY:
-            warnings.append(f"the station is about {self.km:.0f} km from the float")
+            yield warning("cast-apart", f"the station is about {self.km:.0f} km from the float")
         if abs(self.days) > _LONGEST:
-            side = "before" if self.days > 0 else "after"
-            warnings.append(
-                f"the ship's cast is dated {_duration(abs(self.days))} {side} the profile"
-            )
+            gap = f"{_duration(abs(self.days))} {'before' if self.days > 0 else 'after'}"
+            yield warning("cast-apart", f"the ship's cast is dated {gap} the profile")
         if self.visit.cycle not in ("", str(self.cycle)):
-            warnings.append(f"the table has these samples for cycle {self.visit.cycle}")
-        return warnings
+            yield warning("cast-apart", f"the table has these samples for cycle {self.visit.cycle}")
 
 
 def _duration(days: float) -> str:
@@ -96,13 +96,7 @@ def choose(
     is_lone = len(named) == 1
     crossovers = _crossovers(files, named, is_lone and cycle is not None)
 
-    def rank(one: Crossover) -> tuple[bool, bool, int, float]:
-        # Of those that are close enough, one that has the data comes before a closer one.
-        usable = one.visit.usable >= FEWEST_PAIRS and not files.is_condemned(one.cycle)
-        known = [gap for gap in (one.km / _FARTHEST, one.days / _LONGEST) if not math.isnan(gap)]
-        return not one.is_close, one.is_close and not usable, -len(known), math.hypot(*known)
-
-    best = min(crossovers, key=rank)
+    best = min(crossovers, key=functools.partial(_rank, files))
     if best.is_close:
         return best
     is_fixed = cycle is not None or all(visit.cycle for visit in named)
@@ -131,6 +125,24 @@ def choose(
             f"nearest are {best}; --station {best.visit.station or _ANY} overrules this"
         )
     return best
+
+
+def _rank(files: FloatFiles, one: Crossover) -> tuple[bool, bool, int, float]:
+    """Of those that are close enough, one that has the data comes before a closer one."""
+    usable = one.visit.usable >= FEWEST_PAIRS and not files.is_condemned(one.cycle)
+    known = [gap for gap in (one.km / _FARTHEST, one.days / _LONGEST) if not math.isnan(gap)]
+    return not one.is_close, one.is_close and not usable, -len(known), math.hypot(*known)
+
+
+def choose_all(files: FloatFiles, visits: list[Visit]) -> list[Crossover]:
+    """Each close visit with its closest cycle, and for one cycle only the closest of those."""
+    crossovers = _crossovers(files, _of_float(visits, files.wmo), False)
+    met = [one for one in crossovers if one.is_close or (one.visit.cycle and not one.is_apart)]
+    by_visit: dict[int, Crossover] = {}
+    for one in sorted(met, key=functools.partial(_rank, files)):
+        by_visit.setdefault(id(one.visit), one)
+    by_cycle = {one.cycle: one for one in reversed(by_visit.values())}
+    return [by_cycle[cycle] for cycle in sorted(by_cycle)] or [choose(files, visits, None, None)]
 
 
 def _of_float(visits: list[Visit], wmo: str) -> list[Visit]:

@@ -8,6 +8,8 @@ import numpy as np
 
 from argo_o2.adjustment.equation import DECIMALS
 from argo_o2.commands.fit.matchups import Matchups
+from argo_o2.messages import as_json
+from argo_o2.regression.determination import cold_uncertainty, gain_error
 from argo_o2.regression.least_squares import Candidate
 from argo_o2.regression.model_choice import Breaks, Fits
 from argo_o2.system.version import VERSION
@@ -39,8 +41,8 @@ def as_record(
         "recommended_fit": best.number,
         "correlation": fits.correlation,
         "fits": [_candidate(candidate, fits) for candidate in fits.candidates],
-        "coldest_water": fits.cold
-        and {"temp": round(fits.cold.temp, 2), "measured": fits.cold.is_measured},
+        "coldest_water": fits.life
+        and {"temp": round(fits.life.coldest, 2), "measured": fits.life.is_measured},
         "segments": None if breaks is None else _segments(fits, breaks),
         "outliers": [
             {"point": label, "residual_mbar": round(float(residual), 3)}
@@ -49,17 +51,17 @@ def as_record(
         ],
         "left_out": [{"point": label, "reason": cause} for label, cause in matchups.left_out],
         "not_offered": fits.withheld,
-        "warnings": matchups.warnings + fits.warnings,
+        **as_json(matchups.messages + fits.messages),
     }
 
 
 def _candidate(candidate: Candidate, fits: Fits) -> dict[str, Any]:
-    values = {"do_cor_pres": fits.pairs.do_cor_pres} | candidate.values
+    values = {"do_cor_pres": fits.pairs.do_cor_pres, "offset": fits.pairs.offset} | candidate.values
     errors = {name: size for name, size in candidate.standard_errors.items() if name in _DECIMALS}
     widths = {name: candidate.reach * size for name, size in errors.items()}
     in_cold = None
-    if fits.cold and "incline_t" in values:
-        in_cold = round(fits.cold.uncertainty(fits.pairs, fits.kept, candidate), 3)
+    if fits.life and "incline_t" in values:
+        in_cold = round(cold_uncertainty(fits.pairs, fits.kept, candidate, fits.life), 3)
     return {
         "fit": candidate.number,
         **{name: round(values.get(name, 0.0), places) for name, places in _DECIMALS.items()},
@@ -68,6 +70,7 @@ def _candidate(candidate: Candidate, fits: Fits) -> dict[str, Any]:
         "aicc": round(candidate.aicc, 4),
         "residual_mbar": round(candidate.residual, 4),
         "physical": candidate.physical,
+        "gain_error_percent": round(gain_error(fits.pairs, candidate, fits.life), 3),
         "cold_uncertainty_percent": in_cold,
         "not_recommended": fits.objections.get(candidate.number),
     }

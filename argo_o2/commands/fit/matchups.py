@@ -8,6 +8,7 @@ import numpy as np
 
 from argo_o2.commands.fit.ascents import FloatFiles
 from argo_o2.errors import FitError
+from argo_o2.messages import Message, warning
 from argo_o2.regression.model_choice import FEWEST_PAIRS
 from argo_o2.regression.pairs import Pairs
 from argo_o2.text.juld import to_juld, to_time
@@ -25,6 +26,8 @@ class Matchup:
     place: int  # the cycle, or the rank in a cast
     pres: float = 0.0
     water: float = np.nan
+    cast: int = 0  # its place among a ship's casts
+    per_mbar: float = np.nan  # µmol/kg, at a ship's sample
 
 
 @dataclass
@@ -36,7 +39,7 @@ class Matchups:
     data: list[str]
     points: list[Matchup] = field(default_factory=list)
     left_out: list[tuple[str, str]] = field(default_factory=list)  # label and cause
-    warnings: list[str] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)  # the method's own keys in the JSON
     has_seasons: bool = True  # whether the reference follows them
 
@@ -67,7 +70,8 @@ class Matchups:
         if launch is None:
             launch = to_juld(to_time(juld.min()))
             if np.ptp(juld):
-                self.warnings.append("there is no meta file, so a drift starts at the first point")
+                text = "there is no meta file, so a drift starts at the first point"
+                self.messages.append(warning("launch-assumed", text))
         labels = [point.label for point in self.points]
         with_water = None if np.isnan(water).any() else water
         return Pairs(

@@ -1,5 +1,6 @@
 """Fit one float by one method, from its files to its summary."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,14 +8,16 @@ from typing import Any
 
 from argo_o2.argo.floats import FloatDirectory
 from argo_o2.argo.locating import Locator, PathLike
-from argo_o2.coefficients.own_fits import SIGNATURE
+from argo_o2.coefficients.own_fits import REPLACES, SIGNATURE, replaced_among, tied_name
 from argo_o2.commands.fit.ascents import FloatFiles
 from argo_o2.commands.fit.json_record import as_record
 from argo_o2.commands.fit.matchups import Matchups
-from argo_o2.commands.fit.summary_file import coefficient_text, origin_of
+from argo_o2.commands.fit.summary_file import coefficient_text, origin_of, tied_table
+from argo_o2.commands.fit.tying import Earlier, fit_ship
 from argo_o2.errors import UsageError
 from argo_o2.flagging.searching import FlagTables
-from argo_o2.regression.cold_water import ColdWater
+from argo_o2.messages import add_to_json, warning
+from argo_o2.regression.determination import Life
 from argo_o2.regression.model_choice import Breaks, fit_pairs
 from argo_o2.system.publishing import require_replaceable, write_whole
 
@@ -30,6 +33,8 @@ class Method:
     cycles: str | None = None
     breaks: Breaks = None
     do_cor_pres: float = 0.0
+    on: PathLike | None = None  # the coefficients to apply first, and which fit of theirs
+    fit: int | None = None
 
 
 @dataclass(frozen=True)
@@ -63,35 +68,56 @@ def fit_float(
         target.found, locator, flags, method.cycles, jobs, target.substitute_salinity
     )
     matchups = method.matchups(files)
-    matchups.warnings += flags.warnings + files.substitutes.warnings
+    matchups.messages += flags.messages + files.substitutes.messages
     if files.substitutes.by_profile:
         matchups.description += ", with a substitute for bad salinity"
-    pairs = matchups.pairs(files, method.do_cor_pres)
-    cold = None
-    if "incline_t" in method.terms:
-        cold = ColdWater.of(pairs, files.coldest_water(), matchups.has_seasons)
-    fits = fit_pairs(pairs, method.terms, method.breaks, cold)
+    earlier = Earlier.read(method.on, method.fit, files, locator) if method.on else None
+    life = differences = None
+    if matchups.method == "bottles":
+        fits, differences = fit_ship(matchups, files, method.terms, earlier)
+    else:
+        pairs = matchups.pairs(files, method.do_cor_pres)
+        ascents = files.good_ascents()
+        coldest = min((float(one.temp.min()) for one in ascents), default=None)
+        julds = [one.juld for one in ascents if math.isfinite(one.juld)]
+        life = Life.of(pairs, coldest, matchups.has_seasons, julds)
+        fits = fit_pairs(pairs, method.terms, method.breaks, life)
     record = as_record(
         wmo, matchups, fits, method.breaks, flags.table.path if flags.table else None
     )
+    text = coefficient_text(record, fits.pairs.launch_juld)
+    if target.output and earlier:
+        text = tied_table(record, earlier, Path(target.output))
+        _require_other_file(Path(target.output), Path(earlier.source.name))
     if target.plot and plot_format:
         from argo_o2.commands.fit.plot import plot_fit
 
         title = f"Float {wmo}, fit {fits.recommended.number}: {matchups.description}"
-        write_whole(Path(target.plot), plot_fit(fits, title, plot_format))
+        write_whole(Path(target.plot), plot_fit(fits, title, plot_format, differences))
     if target.output:
-        earlier, other = origin_of(Path(target.output))
-        write_whole(Path(target.output), coefficient_text(record, pairs.launch_juld).encode())
+        replaced, other = origin_of(Path(target.output))
+        write_whole(Path(target.output), text.encode())
+        tie = Path(target.output).with_name(tied_name(wmo))
+        if not earlier and tie.exists() and not replaced_among([Path(target.output), tie]):
+            text = f"{tie} was made from an earlier fit; run fit bottles --on again"
+            add_to_json(record, [warning("several-sources", text)])
         if other not in (None, wmo):
-            record["warnings"].append(
+            text = (
                 f"this has replaced the fit of float {other} in {target.output}; to keep one "
                 "for each float, give a directory with / at its end"
             )
-        elif earlier not in (None, matchups.method):
-            record["warnings"].append(
-                f"this has replaced the result of fit {earlier} in {target.output}"
-            )
+            add_to_json(record, [warning("fit-replaced", text)])
+        elif replaced not in (None, matchups.method):
+            text = f"this has replaced the result of fit {replaced} in {target.output}"
+            add_to_json(record, [warning("fit-replaced", text)])
     return record
+
+
+def _require_other_file(output: Path, earlier: Path) -> None:
+    """An earlier result of --on may be replaced, since the file that it was made from stays."""
+    is_same = output.exists() and output.samefile(earlier)
+    if is_same and not REPLACES.search(earlier.read_text("latin-1")):
+        raise UsageError(f"-o {output} is the file that --on reads; give its directory after -o")
 
 
 def plot_path(directory: PathLike, wmo: str) -> Path:
@@ -99,6 +125,6 @@ def plot_path(directory: PathLike, wmo: str) -> Path:
     return Path(directory, f"{wmo}_fit.png")
 
 
-def summary_path(output: PathLike, wmo: str) -> Path:
-    """A float's file in a directory, under one name for every method so that it has only one."""
-    return Path(output, f"{wmo}_fit_summary.txt")
+def summary_path(output: PathLike, wmo: str, on: PathLike | None = None) -> Path:
+    """A float's file in a directory. Every method has the same name, but --on keeps that file."""
+    return Path(output, tied_name(wmo) if on else f"{wmo}_fit_summary.txt")

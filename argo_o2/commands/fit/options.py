@@ -30,11 +30,20 @@ def against_ship(
     match: str,
     with_offset: bool,
     with_pressure: bool,
+    on: PathLike | None,
+    fit: int | None,
+    all_casts: bool,
     in_fleet: bool = False,
 ) -> Method:
     """The method that compares one ascent with a ship's samples, which are read here."""
     if match not in ("auto", "pressure", "density"):
         raise UsageError(f"--match is auto, pressure or density, not {match!r}")
+    if all_casts and (cycle is not None or station is not None):
+        raise UsageError("--all-casts finds each cast's cycle; leave --cycle and --station out")
+    if on is None and fit is not None:
+        raise UsageError("--fit chooses from the summary that --on names")
+    if on is not None and not Path(on).exists():
+        raise UsageError(f"--on {on}: no such file or directory")
     matchups = functools.partial(
         bottle_matchups,
         ship=Ship.read(dataclasses.replace(source, with_water=match != "pressure")),
@@ -42,9 +51,11 @@ def against_ship(
         cycle=cycle,
         match=match,
         in_fleet=in_fleet,
+        all_casts=all_casts,
     )
-    terms = [term for term, on in (("offset", with_offset), ("do_cor_pres", with_pressure)) if on]
-    return Method(matchups, terms, None if cycle is None else str(cycle))
+    wanted = {"offset": with_offset, "do_cor_pres": with_pressure or on is not None}
+    terms = [term for term in wanted if wanted[term]]
+    return Method(matchups, terms, None if cycle is None else str(cycle), on=on, fit=fit)
 
 
 @contextlib.contextmanager

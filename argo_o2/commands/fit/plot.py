@@ -3,13 +3,15 @@
 import io
 
 import numpy as np
+from matplotlib.axes import Axes
 
+from argo_o2.commands.fit.tying import Differences
 from argo_o2.regression.model_choice import Fits
-from argo_o2.system.drawing import BLUE, GREY, VERMILION, date_axis, new_figure
+from argo_o2.system.drawing import BLUE, GREY, ORANGE, VERMILION, date_axis, new_figure
 from argo_o2.text.juld import to_time
 
 
-def plot_fit(fits: Fits, title: str, file_format: str) -> bytes:
+def plot_fit(fits: Fits, title: str, file_format: str, differences: Differences | None) -> bytes:
     """A figure of the recommended fit, with its segments and outliers marked."""
     pairs, kept, values = fits.pairs, fits.kept, fits.recommended.values
     residuals, gain = pairs.residuals(values), pairs.gain(values)
@@ -18,8 +20,10 @@ def plot_fit(fits: Fits, title: str, file_format: str) -> bytes:
     clean = pairs.reference / gain + residuals / (1 - values.get("carry_over", 0.0))
     in_time = bool(np.ptp(pairs.juld))
     x = np.array([to_time(juld) for juld in pairs.juld]) if in_time else pairs.pres
-    figure = new_figure(12, 4)
-    scatter, gains, rest = figure.subplots(1, 3)
+    figure = new_figure(15 if differences else 12, 4)
+    scatter, gains, rest, *more = figure.subplots(1, 4 if differences else 3)
+    if differences:
+        _plot_differences(more[0], differences)
     for axes, across, up, fitted in (
         (scatter, pairs.reference, pairs.measured, pairs.measured - residuals),
         (gains, x, pairs.reference / clean, gain),
@@ -54,3 +58,12 @@ def plot_fit(fits: Fits, title: str, file_format: str) -> bytes:
     data = io.BytesIO()
     figure.savefig(data, format=file_format)
     return data.getvalue()
+
+
+def _plot_differences(axes: Axes, differences: Differences) -> None:
+    axes.axvline(0, color=GREY, linewidth=1)
+    axes.plot(differences.before, differences.pres, "s", color=ORANGE, markersize=4, label="before")
+    axes.plot(differences.after, differences.pres, "o", color=BLUE, markersize=4, label="after")
+    axes.set(xlabel="Float less ship (µmol/kg)", ylabel="Pressure (dbar)")
+    axes.invert_yaxis()
+    axes.legend(frameon=False)

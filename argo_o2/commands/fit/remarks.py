@@ -1,11 +1,19 @@
 """What a reader should know of a fit, for the terminal and for the summary."""
 
+import re
+from pathlib import Path
 from typing import Any
 
 from argo_o2.regression.correlation import FEWEST_FOR_CORRELATION
 from argo_o2.text.wording import runs, spans
 
 Record = dict[str, Any]
+
+
+def recommended(record: Record) -> Record:
+    """The fit to use."""
+    fits: list[Record] = record["fits"]
+    return next(fit for fit in fits if fit["fit"] == record["recommended_fit"])
 
 
 def remarks(record: Record) -> list[str]:
@@ -15,11 +23,14 @@ def remarks(record: Record) -> list[str]:
 
 def _of_reference(record: Record) -> list[str]:
     lines = []
-    if "meeting" in record:
-        lines.append(f"Compared: {record['meeting']}.")
+    if record.get("on"):
+        lines.append(f"SLOPE is a factor on the gain of {Path(record['on']).name}.")
+    for cast in (casts := record.get("casts", [])):
+        own = f"; factor {cast['factor']:.4f} from {cast['points']} points" if casts[1:] else ""
+        lines.append(f"Compared: {cast['meeting']}{own}.")
     if oxygen := record.get("ship_oxygen"):
         lines.append(f"The ship's oxygen: {oxygen['column']}, in {oxygen['unit']}.")
-    if offset := record.get("salinity_offset"):
+    if (offset := record.get("salinity_offset")) and not casts[1:]:
         lines.append(f"The ship's salinity is {offset:+.4f} from the float's.")
     for source in record.get("air_sources", []):
         cycles = spans(source["cycles"])
@@ -48,7 +59,7 @@ def _of_points(record: Record) -> list[str]:
 
 def _places(points: list[str]) -> str:
     """Depths one by one, and cycles in runs, as in "cycles 3, 52-91"."""
-    if len(points) == 1 or not all(point.startswith("cycle ") for point in points):
+    if len(points) == 1 or not all(re.fullmatch(r"cycle \d+", point) for point in points):
         return ", ".join(points)
     return f"cycles {', '.join(runs(sorted(int(point.split()[1]) for point in points)))}"
 

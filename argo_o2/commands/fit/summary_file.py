@@ -8,11 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from argo_o2.adjustment.equation import Equation
-from argo_o2.coefficients.own_fits import COMMENT_START, SIGNATURE, SIGNED
-from argo_o2.commands.fit.remarks import remarks
+from argo_o2.coefficients.own_fits import (
+    COMMENT_START,
+    SIGNATURE,
+    SIGNED,
+    STANDARD_ERROR,
+    replacing,
+)
+from argo_o2.coefficients.reading import read_source
+from argo_o2.commands.fit.remarks import recommended, remarks
+from argo_o2.commands.fit.tying import Earlier
 from argo_o2.system.version import VERSION
+from argo_o2.text.comments import NOTE
 from argo_o2.text.encoding import to_ascii
-from argo_o2.text.titles import NOTE
+from argo_o2.text.juld import juld_stamp
 from argo_o2.text.wording import listing
 
 _MOST_NAMES = 15  # of data files
@@ -50,8 +59,9 @@ def _notes(record: Record) -> list[str]:
 def _comment(record: Record, fit: Record) -> str:
     carried = f", carry-over {fit['carry_over']:.3f}" if fit["carry_over"] else ""
     return (
-        f"{COMMENT_START} {record['description']} ({record['points']} points, "
-        f"residual {fit['residual_mbar']:.2f} mbar{carried})"
+        f"{COMMENT_START} {record['description']} ({record['points']} points, residual "
+        f"{fit['residual_mbar']:.2f} mbar{carried}, "
+        f"standard error {fit['gain_error_percent']:.2f}%)"
     )
 
 
@@ -88,22 +98,63 @@ def _summary(record: Record, launch_juld: float) -> str:
 
 
 def _table(record: Record) -> str:
-    fit = next(fit for fit in record["fits"] if fit["fit"] == record["recommended_fit"])
-    text, segments = io.StringIO(), record["segments"]
+    fit = recommended(record)
+    segments = record["segments"]
     lines = _notes(record)
     lines += [
         f"{NOTE} Standard errors from cycle {s['first_cycle']}: {_errors(s)}" for s in segments
     ]
-    text.write("\n".join([*lines, f"% profilelastdate: {record['last_date']}", ""]))
-    writer = csv.writer(text, lineterminator="\n")
+    lines.append(f"% profilelastdate: {record['last_date']}")
     own, shared = ("first_cycle", "last_cycle", "slope", "drift"), ("incline_t", "do_cor_pres")
-    writer.writerow(["wmo", *own, *shared, "launch_date", "comment"])
-    stamp = record["launch_date"]
-    launch = f"{stamp[:4]}-{stamp[4:6]}-{stamp[6:8]}T{stamp[8:10]}:{stamp[10:12]}:{stamp[12:]}Z"
+    rows: list[list[Any]] = [["wmo", *own, *shared, "launch_date", "comment"]]
+    launch = _as_iso(record["launch_date"])
     for number, segment in enumerate(segments, 1):
         comment = _comment(record, fit)
         if len(segments) > 1:
             comment += f", segment {number} of {len(segments)}"
         numbers = [segment[name] for name in own] + [fit[name] for name in shared]
-        writer.writerow([record["wmo"], *numbers, launch, comment])
-    return text.getvalue()
+        rows.append([record["wmo"], *numbers, launch, comment])
+    return _as_table(lines, rows)
+
+
+def tied_table(record: Record, earlier: Earlier, output: Path) -> str:
+    """Earlier coefficients with the ship's factor, as a table that stands in for their file."""
+    fit, source = recommended(record), earlier.source
+    lines = [*_notes(record), f"{NOTE} Factor: {fit['slope']}. Standard errors: {_errors(fit)}"]
+    lines.append(f"{NOTE} The next fit keeps what you enter under error, and replaces all else.")
+    entered = read_source(output).entries if origin_of(output) == ("bottles", record["wmo"]) else ()
+    lines.append(f"% {to_ascii(replacing(Path(source.name)))[0]}")
+    if source.last_profile_juld:
+        lines.append(f"% profilelastdate: {juld_stamp(source.last_profile_juld)}")
+    terms = ("slope", "drift", "incline_t", "offset", "do_cor_pres")
+    rows: list[list[Any]] = [
+        ["wmo", "first_cycle", "last_cycle", *terms, "launch_date", "error", "comment"]
+    ]
+    cycles, _, oxygen = record["description"].partition(", matched")[0].partition(" vs. ")
+    for old, entry in zip(earlier.entries, earlier.tied(fit), strict=True):
+        stated = STANDARD_ERROR.search(old.comment)
+        error = max(fit["gain_error_percent"], float(stated[1]) if stated else 0)
+        launch, given = entry.equation.launch_juld, entry.error
+        for row in entered:
+            if row.error and row.cycles.holds(entry.cycles.first, "A"):
+                given = row.error
+        rows.append(
+            [
+                *(record["wmo"], entry.cycles.first, entry.cycles.last),
+                *(getattr(entry.equation, name) for name in terms),
+                launch and _as_iso(juld_stamp(launch)),
+                given and f"{given.size:g}{'%' if given.percent else ''}",
+                f"{entry.comment}, tied to {oxygen} at {cycles} (standard error {error:.2f}%)",
+            ]
+        )
+    return _as_table(lines, rows)
+
+
+def _as_table(titles: list[str], rows: list[list[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return "\n".join([*titles, text.getvalue()])
+
+
+def _as_iso(stamp: str) -> str:
+    return f"{stamp[:4]}-{stamp[4:6]}-{stamp[6:8]}T{stamp[8:10]}:{stamp[10:12]}:{stamp[12:]}Z"

@@ -2,7 +2,7 @@
 
 import math
 
-from argo_o2.argo.casts import SURFACE_LAYER
+from argo_o2.argo.station import SURFACE_LAYER
 from argo_o2.chemistry.solubility import GARCIA_GORDON
 from argo_o2.commands.fit.ascents import FloatFiles
 from argo_o2.commands.fit.matchups import Matchup, Matchups

@@ -31,10 +31,18 @@ class Surface:
     adjusted: Floats
     by_density: Mask  # where the salinity is bad, the usual pressure stands in
 
+    def trend(self, values: Floats) -> tuple[float, Floats] | None:
+        """That of the raw or adjusted values, over the same profiles if both have one."""
+        both = np.isfinite(self.raw + self.adjusted)
+        return trend(self.juld, np.where(both, values, np.nan)) or trend(self.juld, values)
+
 
 def deep_surfaces(stations: Sequence[MergedProfile]) -> list[Surface]:
-    """The deepest surface that most profiles reach, and a deeper one if some go far beyond it."""
-    usable = [s for s in stations if s.deep.shape[1] > 1 and np.isfinite(s.juld)]
+    """The deepest surface that most deep ascents reach, and another if some go far beyond it."""
+    dated = [s for s in stations if s.deep.shape[1] > 1 and np.isfinite(s.juld)]
+    usable = [s for s in dated if _MARGIN * s.deep[0, -1] >= _SHALLOWEST]
+    if len(ascents := [s for s in usable if s.id.direction == "A"]) >= _FEWEST:
+        usable = ascents  # a descent mostly ends where the float parks
     surfaces: list[Surface] = []
     while len(usable) >= _FEWEST and len(surfaces) < 2:
         depth = np.percentile([s.deep[0, -1] for s in usable], 100 - _REACHED_BY, method="lower")
@@ -81,4 +89,5 @@ def trend(juld: Floats, values: Floats) -> tuple[float, Floats] | None:
     distant = apart >= np.ptp(days) / 3  # or a few weeks of daily profiles would outvote the years
     slope = np.median((oxygen[:, np.newaxis] - oxygen)[distant] / apart[distant])
     line = np.median(oxygen - slope * days) + slope * juld
-    return float(100 * slope * DAYS_PER_YEAR / np.median(oxygen)), line
+    within = (juld >= days.min()) & (juld <= days.max())
+    return float(100 * slope * DAYS_PER_YEAR / np.median(oxygen)), np.where(within, line, np.nan)

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from argo_o2.adjustment.flags import BAD, GOOD, MEANINGS, PROBABLY_BAD, PROBABLY_GOOD
 from argo_o2.chemistry.arrays import Floats
-from argo_o2.commands.report.deep import deep_surfaces, trend
+from argo_o2.commands.report.deep import deep_surfaces
 from argo_o2.commands.report.gathering import MergedProfile
 from argo_o2.system.drawing import BLUE, GREY, ORANGE, SKY, VERMILION, date_axis, new_figure
 from argo_o2.text.juld import EPOCH
@@ -213,7 +213,7 @@ def deep_figure(stations: Stations) -> Figure | None:
         days = _as_dates(surface.juld)
         for name, colour, marker in (("raw", VERMILION, "s"), ("adjusted", BLUE, "o")):
             values = getattr(surface, name)
-            if found := trend(surface.juld, values):
+            if found := surface.trend(values):
                 axes.plot(days, found[1], color=colour, linewidth=1)
             if np.isfinite(values).any():
                 label = f"{name}, {found[0]:+.2f}% a year" if found else name
@@ -251,4 +251,35 @@ def flags_figure(stations: Stations) -> Figure | None:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="Cycle", ylabel="Levels (count)", ylim=(0, 1.05 * below.max()))
     figure.legend(loc="outside upper right", ncols=5, frameon=False)
+    return figure
+
+
+def salinity_figure(stations: Sequence[MergedProfile]) -> Figure | None:
+    """Both against pressure, as a whole and on the substitute's own scale."""
+    mended = [np.isfinite(station.salinity[1]) for station in stations]
+    if not any(map(np.any, mended)):
+        return None
+    figure = new_figure(9.5, 4.4)
+    whole, close = figure.subplots(1, 2, sharey=True)
+    for axes in (whole, close):
+        for name, colour, row, where in (
+            ("measured, and kept", GREY, 0, False),
+            ("measured, and flagged", VERMILION, 0, True),
+            ("substitute", BLUE, 1, True),
+        ):
+            lines = [
+                np.column_stack([np.where(on == where, s.salinity[row], np.nan), s.pres])
+                for s, on in zip(stations, mended, strict=True)
+            ]
+            style = {"colors": colour, "linewidths": 1.0, "alpha": 0.7, "label": name}
+            axes.add_collection(LineCollection(lines, **style))  # type: ignore[arg-type]
+        axes.autoscale_view()
+        axes.set_xlabel("Practical salinity")
+        axes.grid(alpha=0.25)
+    substitute = np.concatenate([s.salinity[1, on] for s, on in zip(stations, mended, strict=True)])
+    close.set(xlim=(substitute.min() - 0.5, substitute.max() + 0.5), title="Round the substitute")
+    whole.set(ylabel="Pressure (dbar)", ylim=(whole.get_ylim()[1], 0), title="All values")
+    figure.legend(
+        *whole.get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False
+    )
     return figure

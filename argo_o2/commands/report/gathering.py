@@ -9,15 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from argo_o2.adjustment.causes import count_causes
-from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD, Flags, Mask
+from argo_o2.adjustment.flags import BAD, GOOD, PROBABLY_BAD, Flags, Mask, count_causes
 from argo_o2.adjustment.profile import DOXY_RANGE
 from argo_o2.adjustment.selection import Mark, Marks
 from argo_o2.argo.bfile import Record
-from argo_o2.argo.casts import SURFACE_LAYER, Cast, Station, read_station
 from argo_o2.argo.locating import Locator
 from argo_o2.argo.names import ProfileId
 from argo_o2.argo.operators import operator_of
+from argo_o2.argo.station import SURFACE_LAYER, Cast, Station, read_station
 from argo_o2.argo.whole_float import StationFiles, read_each
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.solubility import GARCIA_GORDON

@@ -1,39 +1,149 @@
 """Put a float's report together, and write it."""
 
+import base64
+import functools
+import io
 import itertools
 import math
 import re
-import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, datetime
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import jinja2
+from matplotlib.figure import Figure
 
-from argo_o2.adjustment.causes import label
+from argo_o2.adjustment.equation import WITHOUT_LAG
+from argo_o2.adjustment.flags import label
 from argo_o2.adjustment.substitute import TERM
 from argo_o2.argo.floats import find_float
 from argo_o2.argo.locating import Locator, PathLike
+from argo_o2.argo.station import SURFACE_LAYER
+from argo_o2.argo.whole_float import without_core
+from argo_o2.commands.report import figures
+from argo_o2.commands.report.figures import salinity_figure
 from argo_o2.commands.report.gathering import Gathered, MergedProfile, gather
-from argo_o2.commands.report.panels import draw_panels
 from argo_o2.errors import FileError
 from argo_o2.flagging.searching import FlagTables
 from argo_o2.flagging.table import cells_of, row_of
+from argo_o2.messages import Message, as_line, warn, warning
+from argo_o2.system import process
 from argo_o2.system.publishing import require_replaceable, write_whole
 from argo_o2.system.version import VERSION
+from argo_o2.system.workers import map_in_order, worker_count
 from argo_o2.text.encoding import as_written
 from argo_o2.text.juld import to_time
-from argo_o2.text.wording import plural, position_text, spans
+from argo_o2.text.wording import position_text, spans
 from argo_o2.verification.raw.verdicts import of_float
 from argo_o2.verification.recompute import NOTHING_ADJUSTED
 from argo_o2.verification.verdict import CheckResult
 
+_Draw = Callable[[figures.Stations], Figure | None]
 _SIGNATURE = b'<meta name="generator" content="argo-o2'
 _MOST_ROWS = 200
 _MODES = {"R": "real time, not adjusted", "A": "real time, adjusted", "D": "delayed mode"}
+
+
+def _image(draw: _Draw, stations: list[MergedProfile]) -> str | None:
+    if (figure := draw(stations)) is None:
+        return None
+    # Laid out here, since savefig would draw everything once more to do so.
+    if layout := figure.get_layout_engine():
+        layout.execute(figure)
+        figure.set_layout_engine(None)
+    data = io.BytesIO()
+    figure.savefig(
+        data, format="png", metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+    )
+    return base64.b64encode(data.getvalue()).decode()
+
+
+def _draw_panels(stations: list[MergedProfile], jobs: int | None) -> list[dict[str, str | None]]:
+    """Title, PNG image in base 64, and text. A panel without a text is not to be shown."""
+    coreless = sum(station.saturation is None for station in stations)
+    supply = (
+        f"Saturation needs the core files, and {coreless} of {len(stations)} were missing or "
+        "unreadable. Give their directory with --core-dir."
+    )
+    surface = (
+        f"Mean of the good levels in the top {SURFACE_LAYER:g} dbar. "
+        "Surface water is usually within a few percent of 100%."
+    )
+    lagged = any(WITHOUT_LAG in record.equation for s in stations for record in s.records)
+    mended = any(TERM.search(record.coefficient) for s in stations for record in s.records)
+    nothing = "There are no good values to draw."
+    panels = (
+        (
+            "Gain",
+            figures.gain_figure,
+            "Adjusted over raw oxygen. With INCLINE_T or an OFFSET it varies within a profile.",
+            "No value is adjusted.",
+        ),
+        (
+            "Profiles",
+            figures.profiles_figure,
+            "The raw panel leaves out the levels whose raw flag is 4, and the adjusted panel those "
+            "whose adjusted flag is 4.",
+            nothing,
+        ),
+        (
+            "Section",
+            figures.section_figure,
+            "Blank where there are no data, or they are flagged 4.",
+            nothing,
+        ),
+        (
+            "Surface saturation",
+            figures.saturation_figure,
+            f"{surface} {supply}" if coreless else surface,
+            supply if coreless else nothing,
+        ),
+        (
+            "Response time",
+            figures.correction_figure,
+            "What the correction for the optode's lag adds to the adjusted oxygen. "
+            "It is largest where oxygen changes fastest.",
+            supply.replace("Saturation", "The size of the correction")
+            if coreless and lagged
+            else "",
+        ),
+        (
+            "Substitute salinity",
+            salinity_figure,
+            "Where the salinity is flagged 3 or 4, the oxygen was computed with a substitute.",
+            supply.replace("Saturation", "The measured salinity") if coreless and mended else "",
+        ),
+        (
+            "Deep oxygen",
+            figures.deep_figure,
+            "Deep water changes little, so a trend that remains after the adjustment may be a "
+            "drift of the optode. It may also be the float's path through other water. "
+            "An open mark is a profile with bad salinity, taken at the same pressure instead.",
+            supply.replace("Saturation", "Density")
+            if coreless
+            else "Too few profiles have good deep values.",
+        ),
+        (
+            "Flags",
+            figures.flags_figure,
+            "Adjusted flags, or raw flags where nothing is adjusted. "
+            "A cycle's descent and ascent are counted together.",
+            nothing,
+        ),
+    )
+    # Only a forked worker is worth it, since a new one would import matplotlib again.
+    workers = min(worker_count(jobs, len(stations)), len(panels)) if process.is_ours() else 1
+    image_of = functools.partial(_image, stations=stations)
+    images = map_in_order(
+        image_of, [panel[1] for panel in panels], workers, lambda draw, _: image_of(draw)
+    )
+    return [
+        {"title": title, "image": image, "text": caption if image else absent}
+        for (title, _, caption, absent), image in zip(panels, images, strict=True)
+    ]
 
 
 def write_report(
@@ -47,7 +157,32 @@ def write_report(
     flags: PathLike | None = None,
     coefficients: PathLike | None = None,
 ) -> Path:
-    """Do what `argo-o2 report` does, and return the page's path."""
+    """Write a float's report as one HTML page, as ``argo-o2 report`` does.
+
+    Parameters
+    ----------
+    float_dir : path
+        The float's directory.
+    output : path
+        The page. By default, ``<wmo>_report.html``.
+    core_dir : path
+        A further tree in which to find core and meta files.
+    parameter : str
+        "DOXY", or "DOXY_2" to "DOXY_4" for another optode.
+    force : bool
+        Replace a file that argo-o2 did not write.
+    jobs : int
+        The number of worker processes. By default, the usable cores.
+    flags : path
+        The flag table, or a directory of them.
+    coefficients : path
+        The coefficients beside which the flag table is looked for.
+
+    Returns
+    -------
+    Path
+        The page.
+    """
     return report_float(
         Path(float_dir),
         output,
@@ -69,8 +204,9 @@ def report_float(
     jobs: int | None,
     flags: PathLike | None,
     coefficients: PathLike | None,
+    told: Sequence[Message] = (),
 ) -> Path:
-    """Write the report of the float in a directory, whose other files `locator` finds."""
+    """Write the report of the float in a directory, with what `adjust` has `told` of it."""
     wmo, files, home = find_float(directory)
     path = Path(output or f"{wmo}_report.html")
     if not force:
@@ -86,6 +222,9 @@ def report_float(
             f"cycles {_spans(gathered.unapplied)} have better flags than the flag table gives "
             "them, so they were adjusted without its rows; run adjust again with that table"
         )
+    messages = [*told, *decided.messages]
+    if coreless := sum(station.saturation is None for station in gathered.stations):
+        messages.append(without_core(coreless))
     template = resources.files("argo_o2.commands.report").joinpath("page.html").read_text("utf-8")
     page = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
         wmo=wmo,
@@ -94,20 +233,19 @@ def report_float(
         made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         facts=_facts(gathered),
         records=_records(gathered.stations),
-        panels=draw_panels(gathered.stations, jobs),
+        panels=_draw_panels(gathered.stations, jobs),
         causes=_causes(gathered.stations),
         flag_table=decided.table and decided.table.path.name,
         rows=[cells_of(row_of(wmo, mark)) for mark in decided.rows],
         unapplied=unapplied,
+        messages=[as_line(one) for one in dict.fromkeys(messages)],
         check=_findings(gathered.checks),
         raw=of_float(gathered.raw),
     )
     write_whole(path, page.encode("utf-8", "replace"))
-    notes = [*decided.warnings, *filter(None, [unapplied])]
-    if coreless := sum(station.saturation is None for station in gathered.stations):
-        notes.append(f"no core file was read for {plural(coreless, 'profile')}; see --core-dir")
-    for text in notes:
-        warnings.warn(text, stacklevel=3)
+    if unapplied:
+        messages.append(warning("rows-not-applied", unapplied))
+    warn(*messages)
     return path
 
 

@@ -1,4 +1,6 @@
 // The buttons, keys and lists that tie the table to the plots.
+/* global DATA, Decisions, Overview, Panels, Saver, Section, covered, isOfOneCycle, isOpen,
+   isProposal, levelsOf, neighboursOf, rowForBox, rowsFor, rowsOn, stationsOf */
 "use strict";
 
 const $ = (id) => document.getElementById(id);

@@ -1,4 +1,6 @@
 // The flag table: its rows, what a person does to them, and its text.
+/* global DATA */
+/* exported Decisions, isOfOneCycle, isOpen */
 "use strict";
 
 const ANSWER = / ?\((?:accepted|rejected(?:, was ([234]))?)\)$/;
@@ -89,7 +91,7 @@ class Decisions {
     ];
     const text = lines.join("\n") + "\n";
     // Without a byte-order mark, a spreadsheet takes UTF-8 for its own code page.
-    return /[^\x00-\x7f]/.test(text) ? "\ufeff" + text : text;
+    return /\P{ASCII}/u.test(text) ? "\ufeff" + text : text;
   }
 }
 

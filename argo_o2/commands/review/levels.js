@@ -1,4 +1,6 @@
 // The float's levels, as packing.py packed them, and the flags that a table's rows give them.
+/* global isOfOneCycle, isOpen */
+/* exported flagsOf, neighboursOf, rowForBox, rowsFor */
 "use strict";
 
 const DATA = JSON.parse(document.getElementById("data").textContent);

@@ -12,7 +12,7 @@ import numpy as np
 from argo_o2.adjustment.flags import PROBABLY_GOOD, UNCHECKED
 from argo_o2.adjustment.profile import Adjusted
 from argo_o2.adjustment.selection import Mark, Marks
-from argo_o2.argo.casts import Cast, Station, read_station
+from argo_o2.argo.station import Cast, Station, read_station
 from argo_o2.argo.whole_float import StationFiles
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.seawater import potential_density

@@ -1,7 +1,6 @@
 """Put a float's review page together, and write it."""
 
 import functools
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import resources
@@ -11,19 +10,20 @@ from typing import Any
 import jinja2
 from bokeh.resources import Resources
 
-from argo_o2.adjustment.causes import Cause, label
+from argo_o2.adjustment.flags import Cause, label
 from argo_o2.adjustment.selection import PRESSURE_SLACK
-from argo_o2.argo.casts import Unreadable
 from argo_o2.argo.floats import find_float
 from argo_o2.argo.locating import Locator, PathLike
 from argo_o2.argo.names import oxygen_parameter
-from argo_o2.argo.whole_float import read_each
+from argo_o2.argo.station import Unreadable
+from argo_o2.argo.whole_float import read_each, without_core
 from argo_o2.commands.review.packing import ARRAYS, pack_station, pack_table
 from argo_o2.commands.review.preview import recipes_for
 from argo_o2.errors import FileError
 from argo_o2.flagging.explaining import UNKNOWN_LABEL
 from argo_o2.flagging.searching import FlagTables, new_table_path
 from argo_o2.flagging.table import COLUMNS, USUAL_COLUMNS, FlagTable
+from argo_o2.messages import Message, warn, warning
 from argo_o2.settings.precedence import BESIDE
 from argo_o2.system.publishing import require_replaceable, write_whole
 from argo_o2.system.version import VERSION
@@ -52,7 +52,7 @@ class Review:
     proposals: list[dict[str, Any]]  # which are made only if there is no table
     table: FlagTable | None
     table_path: Path  # where that is, or where `adjust` would find a new one
-    notes: list[str]
+    notes: list[Message]
 
     def page(self, table: FlagTable | None, version: str | None = None) -> bytes:
         """The page with a table. One that is served is told which `version` of it that is."""
@@ -65,7 +65,7 @@ class Review:
             "isNew": not table,
             "version": version,
         }
-        where, notes = printable(str(self.table_path)), list(map(printable, self.notes))
+        where, notes = printable(str(self.table_path)), list(map(printable, map(str, self.notes)))
         page = _render(data, parameter=self.parameter, table=where, notes=notes)
         return page.encode("utf-8", "replace")
 
@@ -82,17 +82,40 @@ def write_review(
     jobs: int | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Path:
-    """Do what `argo-o2 review` does, and return the page's path. Its notes are UserWarnings.
+    """Write the page on which a float is inspected and flagged, as ``argo-o2 review`` does.
 
-    `settings` are further options of `adjust`, for the adjusted values of a raw float.
+    Parameters
+    ----------
+    float_dir : path
+        The float's directory.
+    output : path
+        The page. By default, ``<wmo>_review.html``.
+    core_dir : path
+        A further tree in which to find core and meta files.
+    flags : path
+        The flag table, or a directory of them.
+    coefficients : path
+        Show a raw float as `adjust` would adjust it with these.
+    parameter : str
+        "DOXY", or "DOXY_2" to "DOXY_4" for another optode.
+    force : bool
+        Replace a file that argo-o2 did not write.
+    jobs : int
+        The number of worker processes. By default, the usable cores.
+    settings : mapping
+        Further keywords of `adjust`, whose result is foreseen.
+
+    Returns
+    -------
+    Path
+        The page. Any doubts are issued as a `UserWarning`.
     """
     path = Path(output or f"{find_float(Path(float_dir)).wmo}_review.html")
     if not force:
         require_replaceable(path, _SIGNATURE)
     review = read_review(float_dir, core_dir, flags, coefficients, parameter, jobs, settings)
     write_whole(path, review.page(review.table))
-    for note in review.notes:
-        warnings.warn(note, stacklevel=2)
+    warn(*review.notes)
     return path
 
 
@@ -117,23 +140,24 @@ def read_review(
     marks = decided.marks if decided.table else None
     extract = functools.partial(pack_station, parameter=parameter, marks=marks, recipes=recipes)
     stations: list[dict[str, Any]] = []
-    notes += decided.warnings
+    notes += decided.messages
     for found in read_each(files, locator, extract, Unreadable, jobs):
         if isinstance(found, Unreadable):
-            notes.append(f"{found.path.name} is not shown: {found.cause}")
+            notes.append(warning("not-shown", f"{found.path.name} is not shown: {found.cause}"))
         elif isinstance(found, dict) and found:
             stations.append(found)
     if lacking := [note for station in stations if (note := station.pop("note"))]:
         more = f" (and likewise for {plural(len(lacking) - 1, 'more file')})" if lacking[1:] else ""
-        notes.append(lacking[0] + more)
+        notes.append(warning("not-shown", lacking[0] + more))
     if not stations:
         raise FileError(f"{directory} has no readable B file with {parameter}; see argo-o2 check")
     if coreless := sum(not station["hasCtd"] for station in stations):
-        notes.append(f"no core file was read for {plural(coreless, 'profile')}; see --core-dir")
+        notes.append(without_core(coreless))
     proposals = [row for station in stations for row in station.pop("proposals")]
     path = decided.table.path if decided.table else new_table_path(wmo, own, flags, beside)
     if not (decided.table or flags or beside or core_dir) and coreless == len(stations):
-        notes.append(f"if these are outputs, adjust will not find {path}; give -c or --flags")
+        text = f"if these are outputs, adjust will not find {path}; give -c or --flags"
+        notes.append(warning("table-not-applied", text))
     return Review(wmo, parameter, stations, proposals, decided.table, path, notes)
 
 

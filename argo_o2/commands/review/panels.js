@@ -1,4 +1,7 @@
 // The panels of one cycle.
+/* global COLOUR, CTD, DATA, FLAG_COLOURS, FLAG_MARKERS, UNSEEN, field, flagsOf, levelsOf,
+   newFigure, newSource */
+/* exported Panels */
 "use strict";
 
 // With the least margin round a whole profile, and round the levels that are zoomed to.

@@ -1,4 +1,6 @@
 // What all plots share, and the overview of all cycles. They are drawn with BokehJS.
+/* global DATA, distinct, isOpen, rowsOn */
+/* exported CTD, FLAG_MARKERS, Overview, UNSEEN */
 "use strict";
 
 const COLOUR = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();

@@ -1,4 +1,6 @@
 // Saving: through the server if the page came from one, and else as a download.
+/* global DATA */
+/* exported Saver */
 "use strict";
 
 const PATIENCE = 60000; // milliseconds

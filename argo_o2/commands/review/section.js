@@ -1,4 +1,7 @@
 // The whole float as a section: cycle against pressure.
+/* global COLOUR, DATA, FLAG_COLOURS, distinct, field, flagsOf, isOpen, labelCycles, levelsOf,
+   newFigure, newSource, rowsOn */
+/* exported Section */
 "use strict";
 
 const BINS = 400; // from the top to the bottom of the view

@@ -9,47 +9,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from argo_o2.adjustment.flags import BAD
-from argo_o2.adjustment.selection import Mark, Marks
 from argo_o2.argo.bfile import MODES
-from argo_o2.argo.casts import Unreadable
+from argo_o2.argo.identity import profile_date
 from argo_o2.argo.locating import Locator
-from argo_o2.argo.names import ProfileId, parse_b_name, require_b_name
-from argo_o2.argo.provenance import read_provenance
-from argo_o2.argo.station import profile_date
+from argo_o2.argo.names import OXYGEN_PARAMETERS, ProfileId, parse_b_name, require_b_name
+from argo_o2.argo.provenance import Decisions, latest_provenance, read_provenance
+from argo_o2.argo.station import Unreadable
 from argo_o2.argo.whole_float import StationFiles, read_each
 from argo_o2.coefficients.records import newest_equation
+from argo_o2.coefficients.source import FIRST_LOOK
 from argo_o2.errors import FileError
-
-_LEAST_OXYGEN = 5.0  # µmol/kg, to divide by
+from argo_o2.planning.changes import median_gain
 
 
 class Glance(NamedTuple):
     """One B file. Its mode is None if it has no oxygen."""
 
+    path: Path
     id: ProfileId
     mode: str | None
     juld: float = math.nan
     gain: float | None = None
     drift: float = 0.0
     ours: bool = False
-    lacks_rows: bool = False  # whether it is our delayed mode, with better flags than its table's
+    is_first_look: bool = False
+    # If it is our delayed mode: each optode, and what that was made from if it says so.
+    delayed: tuple[tuple[str, Decisions | None], ...] = ()
 
 
 Seen = Glance | Unreadable
 
 
-class Sought(NamedTuple):
-    """A float's optode, and the rows of its flag table."""
-
-    parameter: str
-    marks: Marks
-
-
 def look_at(
     inputs: list[Path],
     output: Path | None,
-    sought: Mapping[str, Sought],
+    optodes: Mapping[str, str],
     jobs: int | None,
 ) -> tuple[dict[Path, list[Seen]], dict[Path, Seen]]:
     """For each input, what counts, and the file in its place in the output if there is one.
@@ -59,7 +53,7 @@ def look_at(
     read = functools.partial(
         read_each,
         locator=Locator(),
-        extract=functools.partial(_glance, sought=sought),
+        extract=functools.partial(_glance, optodes=optodes),
         unreadable=Unreadable,
         jobs=jobs,
     )
@@ -95,41 +89,32 @@ def _output_of(path: Path, output: Path) -> Path | None:
     return next((Path(name) for name in names if os.path.exists(name)), None)
 
 
-def _glance(files: StationFiles, sought: Mapping[str, Sought]) -> Seen:
-    parameter, marks = sought[require_b_name(files.path.name).wmo]
+def _glance(files: StationFiles, optodes: Mapping[str, str]) -> Seen:
+    parameter = optodes[require_b_name(files.path.name).wmo]
     if not (indices := files.listing(parameter)):
-        return Glance(files.id, None)
+        return Glance(files.path, files.id, None)
     file, mode = files.file, files.b.highest_mode(parameter)
     if mode not in list(MODES):
         raise FileError(f"{file.name} is damaged: {mode!r} is no mode")
-    glance = Glance(files.id, mode, profile_date(file, indices[0]))
-    if read_provenance(file):
-        rows = marks.on(*files.id[1:]) if mode == "D" else ()
-        glance = glance._replace(
-            ours=True,
-            lacks_rows=bool(rows) and _lacks(files, parameter, rows),
-        )
+    glance = Glance(files.path, files.id, mode, profile_date(file, indices[0]))
+    if provenance := read_provenance(file):
+        glance = glance._replace(ours=True)
+        if mode == "D":
+            provenance = latest_provenance(files.path, file) or provenance
+            done = [one for one in OXYGEN_PARAMETERS if files.b.highest_mode(one) == "D"]
+            made, own = provenance.decisions, (parameter, provenance.parameter)
+            delayed = tuple((one, made.get(one)) for one in done if one in (*made, *own))
+            newest = files.b.newest_record(indices[0], parameter)
+            is_first_look = bool(newest and FIRST_LOOK in newest[1].comment)
+            glance = glance._replace(delayed=delayed, is_first_look=is_first_look)
     if mode == "R":
         return glance
     raw, adjusted = file.numbers(parameter), file.numbers(f"{parameter}_ADJUSTED")
-    usable = (raw > _LEAST_OXYGEN) & np.isfinite(raw + adjusted)
-    if not usable[indices].any():
+    if (gain := median_gain(raw[indices], adjusted[indices])) is None:
         return glance
+    usable = np.isfinite(adjusted)
     try:
         written = newest_equation(files.b, max(indices, key=lambda at: usable[at].sum()), parameter)
     except ValueError:
         written = None
-    gain = round(float(np.median(adjusted[usable] / raw[usable])), 6)
     return glance._replace(gain=gain, drift=written.equation.drift if written else 0.0)
-
-
-def _lacks(files: StationFiles, parameter: str, rows: tuple[Mark, ...]) -> bool:
-    """Whether a level has a better flag than some row gives it."""
-    flags = files.file.array(f"{parameter}_ADJUSTED_QC")
-    for profile in files.profiles(parameter):
-        raw_wanted = profile.marked(row for row in rows if row.raw) == BAD
-        if (flags[profile.index, profile.levels] < profile.marked(rows)).any():
-            return True
-        if (profile.raw_flags[raw_wanted] != BAD).any():
-            return True
-    return False

@@ -7,15 +7,15 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from argo_o2.adjustment.selection import Marks
-from argo_o2.argo.casts import Unreadable
 from argo_o2.argo.floats import by_float
 from argo_o2.argo.locating import Locator, PathLike, as_paths, find_b_files
 from argo_o2.argo.names import oxygen_parameter
+from argo_o2.argo.station import Unreadable
 from argo_o2.coefficients.searching import NoCoefficients, Sources
 from argo_o2.coefficients.source import Source
-from argo_o2.commands.status.files import Glance, Seen, Sought, look_at
+from argo_o2.commands.status.files import Glance, Seen, look_at
 from argo_o2.commands.status.nightly import forecast
+from argo_o2.commands.status.outdated import BY_TABLE, Outdated, outdated, without_input
 from argo_o2.errors import ArgoO2Error
 from argo_o2.flagging.searching import FlagTables, among_outputs
 from argo_o2.settings.precedence import BESIDE, Places
@@ -38,9 +38,35 @@ def status(
     jobs: int | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> list[FloatStatus]:
-    """Do what `argo-o2 status` does, and return its JSON objects, the most urgent first.
+    """Give each float's state and what is due, as ``argo-o2 status`` does.
 
-    `settings` are the other options that the nightly run of `adjust` has.
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        B files, floats' directories, or any trees above them.
+    coefficients : path
+        Where `adjust` finds the coefficients.
+    slope : float
+        The SLOPE that `adjust` is given in their place.
+    flags : path
+        The flag table, or a directory of them.
+    output : path
+        The tree of `adjust`'s outputs, which count in place of their inputs.
+    core_dir : path
+        A further tree in which to find core and meta files.
+    parameter : str
+        "DOXY", or "DOXY_2" to "DOXY_4" for another optode.
+    floats : mapping
+        Keywords that differ by float, under each WMO number.
+    jobs : int
+        The number of worker processes. By default, the usable cores.
+    settings : mapping
+        Further keywords of `adjust`, whose result is foreseen.
+
+    Returns
+    -------
+    list of dict
+        The object that ``status --json`` prints for each float, the most urgent first.
     """
     directory, parameter = None if output is None else Path(output), oxygen_parameter(parameter)
     files, others = by_float(find_b_files(as_paths(paths), ignore=directory))
@@ -52,27 +78,35 @@ def status(
     found = {
         wmo: finder.find(wmo, its[0].parent, places.for_float(wmo)) for wmo, its in files.items()
     }
-    sought = {wmo: one.sought for wmo, one in found.items()}
-    seen, outputs = look_at(inputs + others, directory, sought, jobs)
+    optodes = {wmo: one.parameter for wmo, one in found.items()}
+    seen, outputs = look_at(inputs + others, directory, optodes, jobs)
     ahead = forecast({path: seen[path] for path in inputs}, outputs, places)
+    delayed = {path: one for path in inputs for one in seen[path] if isinstance(one, Glance)}
+    behind: dict[str, list[Outdated]] = {wmo: [] for wmo in files}
+    for one in outdated(delayed, places, jobs):
+        behind[one.pop("wmo")].append(one)
+    for wmo, its in files.items() if directory else ():
+        for one in without_input(wmo, its, Path(directory or "", wmo, "profiles")):
+            behind[one.pop("wmo")].append(one)
     results = [
         _sum_up(
             wmo,
             [one for path in its_files for one in seen[path]],
-            found[wmo].source,
+            found[wmo],
             [one for path in its_files for one in ahead.stale[path]],
             [one for path in its_files for one in ahead.refused[path]],
+            behind[wmo],
         )
         | found[wmo].keys
         for wmo, its_files in files.items()
     ]
-    results.append(_sum_up(None, [one for path in others for one in seen[path]], None, [], []))
+    results.append(_sum_up(None, [one for path in others for one in seen[path]], None, [], [], []))
     return sorted((r for r in results if any(r["modes"].values()) or r["damaged"]), key=_urgency)
 
 
 class _Found(NamedTuple):
     source: Source | None
-    sought: Sought
+    parameter: str
     keys: FloatStatus
 
 
@@ -84,7 +118,7 @@ class _Finder:
         self._sources, self._tables = Sources(locator), FlagTables()
 
     def find(self, wmo: str, directory: Path, options: Mapping[str, Any]) -> _Found:
-        source, marks, table, problems = None, Marks(), None, []
+        source, table, problems = None, None, []
         given, typed = options["coefficients"], options["slope"] is not None
         parameter = oxygen_parameter(options["parameter"])
         try:
@@ -97,24 +131,25 @@ class _Finder:
             flags = self._tables.find(
                 wmo, own, options["flags"], given or options[BESIDE], parameter
             )
-            marks = flags.marks
             if flags.table and (flags.rows or not flags.table.floats):
                 table = str(flags.table.path)
             if options["output"]:
-                problems += among_outputs(wmo, options["output"] / wmo / "profiles", flags.table)
+                profiles = options["output"] / wmo / "profiles"
+                problems += map(str, among_outputs(wmo, profiles, flags.table))
         except ArgoO2Error as error:
             problems.append(str(error))
         name = "the settings" if typed else source.name if source else None
         keys = {"coefficients": name, "flag_table": table, "problems": problems}
-        return _Found(source, Sought(parameter, marks), keys)
+        return _Found(source, parameter, keys)
 
 
 def _sum_up(
     wmo: str | None,
     seen: list[Seen],
-    source: Source | None,
+    found: _Found | None,
     stale: list[dict[str, str]],
     refused: list[dict[str, str]],
+    behind: list[Outdated],
 ) -> FloatStatus:
     """`seen` is in order of time."""
     files = [one for one in seen if isinstance(one, Glance) and one.mode]
@@ -124,7 +159,7 @@ def _sum_up(
     last_adjusted = next((file for file in reversed(files) if file.gain is not None), None)
     a_year_ago = to_juld(datetime.now(UTC)) - DAYS_PER_YEAR
     overdue = sum(file.mode != "D" and file.juld < a_year_ago for file in files)
-    beyond = _days_beyond_fit(last_adjusted, delayed, source)
+    beyond = _days_beyond_fit(last_adjusted, delayed, found.source if found else None)
     due = []
     if modes["R"]:
         due.append(f"{plural(modes['R'], 'file')} not adjusted")
@@ -132,9 +167,16 @@ def _sum_up(
         due.append(f"{plural(overdue, 'file')} overdue for delayed mode")
     if beyond is not None and beyond > DAYS_PER_YEAR:
         due.append(f"drift applied {beyond / DAYS_PER_YEAR:.1f} years beyond its fit")
-    unflagged = sorted({file.id.cycle for file in files if file.lacks_rows})
-    if unflagged:
-        due.append(f"flag rows not yet in delayed mode, for --cycles {spans(unflagged)}")
+    by_reason: dict[str, set[int]] = {}
+    for one in behind:
+        by_reason.setdefault(" and ".join(one["by"]), set()).add(one["cycle"])
+    for cause, cycles in by_reason.items():
+        due.append(f"delayed mode outdated by its {cause}, for --cycles {spans(sorted(cycles))}")
+    unflagged = sorted({one["cycle"] for one in behind if BY_TABLE in one["by"]})
+    if any(file.is_first_look for file in delayed):
+        due.append("delayed mode rests on a first look")
+    if found and found.keys["problems"]:
+        due.append("decisions cannot be used")
     if stale:
         due.append(plural(len(stale), "stale file"))
     if refused:
@@ -150,6 +192,7 @@ def _sum_up(
         "overdue_files": overdue,
         "days_beyond_fit": beyond,
         "unflagged_cycles": unflagged,
+        "outdated": behind,
         "stale": stale,
         "refused": refused,
         "due": due,

@@ -3,18 +3,17 @@
 import contextlib
 import itertools
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import TextError
-from argo_o2.text.missing import OTHER_FILLS, USUAL_FILLS
-from argo_o2.text.numbers import is_number
+from argo_o2.text.numbers import FILLS, is_number
 from argo_o2.text.table import Row, Table
-from argo_o2.text.wording import listing
 
 _BATCH = 1000  # rows
+_FILLS = np.array(list(FILLS))
 
 
 class DataRows:
@@ -22,7 +21,7 @@ class DataRows:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        self._remarked: list[str] = []
+        self.remarked: list[str] = []  # the lines of rows that are commented out
         # For each comment, header or blank line, its number by the count of rows above it.
         self.gaps: dict[int, int] = {}
         self.headings: list[tuple[int, Row]] = []  # those with text, each after that count
@@ -34,10 +33,10 @@ class DataRows:
         width, short = len(table.names), list[Row]()
         for record in records:
             if record.text.startswith("END_DATA"):
-                self._refuse_rows_below(record, records)
+                self._refuse_rows_below(record)
                 break
             if "#" in record.text and table.is_row_after_hash(record):
-                self._remarked.append(str(record.line))
+                self.remarked.append(str(record.line))
                 continue
             if not record.cells:
                 self.gaps[count] = record.line
@@ -55,31 +54,19 @@ class DataRows:
             count, self.last_line = count + 1, record.line
             yield record
 
-    def _refuse_rows_below(self, end: Row, records: Iterator[Row]) -> None:
+    def _refuse_rows_below(self, end: Row) -> None:
         """Free text may follow the end, but no more rows."""
-        table, row = self._table, None
-        try:
-            for record in records:
-                if all(is_number(table.text(record, role)) for role in ("pres", "oxygen")):
-                    row = record
-                    break
-        except TextError as error:
-            if "a second header" in str(error) or "the header comes again" in str(error):
-                raise
-        if row:
-            raise TextError(
-                f"{table.name}, line {row.line}: a row below END_DATA on line {end.line}; "
-                "give each exchange file by itself"
-            )
+        table = self._table
+        for row in table.lines_below(end):
+            if all(is_number(table.text(row, role)) for role in ("pres", "oxygen")):
+                raise TextError(
+                    f"{table.name}, line {row.line}: a row below END_DATA on line {end.line}; "
+                    "give each exchange file by itself"
+                )
 
     def is_header(self, line: Row) -> bool:
         """Whether a line repeats the header."""
         return self._table.is_header(line)
-
-    def warnings(self) -> list[str]:
-        """Of the rows that were commented out."""
-        text = f"rows that start with # are left out: line {listing(self._remarked)}"
-        return [text] if self._remarked else []
 
 
 class Batch:
@@ -97,6 +84,12 @@ class Batch:
             zip(places, zip(*picked, strict=True), strict=False)
         )
 
+    def texts(self, column: str, titled: Mapping[str, str]) -> Sequence[str]:
+        """A column's cells, or without that column what the titles say, for each row."""
+        if column in self._table.index:
+            return self.cells[self._table.index[column]]
+        return [titled.get(column, "")] * len(self.lines)
+
     def numbers(self, column: str) -> Floats:
         """A column of the table, with NaN for every kind of missing value."""
         table, at = self._table, self._table.index[column]
@@ -105,10 +98,10 @@ class Batch:
             with contextlib.suppress(ValueError):  # plain numbers are read at once
                 values = np.fromiter(map(float, cells), float, len(cells))
                 if not np.isinf(values).any():
-                    return np.where(np.isin(values, USUAL_FILLS + OTHER_FILLS), np.nan, values)
+                    return np.where(np.isin(values, _FILLS), np.nan, values)
         lines: dict[str, int] = {}
         for cell, line in zip(cells, self.lines, strict=True):
             lines.setdefault(cell, line)
         rows = [Row(line, "", [*[""] * at, cell]) for cell, line in lines.items()]
-        parsed = dict(zip(lines, table.numbers(rows, column, any_fill=True).tolist(), strict=True))
+        parsed = dict(zip(lines, table.numbers(rows, column).tolist(), strict=True))
         return np.array([parsed[cell] for cell in cells])

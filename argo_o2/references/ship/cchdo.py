@@ -22,7 +22,7 @@ from argo_o2.references.ship.samples import (
 )
 from argo_o2.text import columns
 from argo_o2.text.header import column_key
-from argo_o2.text.missing import USUAL_FILLS
+from argo_o2.text.numbers import FILLS
 from argo_o2.text.unit_spelling import unit_in_name
 
 _BY_PROFILE, _BY_LEVEL = ("N_PROF",), ("N_PROF", "N_LEVELS")
@@ -109,7 +109,7 @@ def _unit_of_name(name: str) -> str | None:
 
 def _numbers(file: NcFile, name: str) -> Floats:
     values = unpacked(file.array(name).ravel(), file.attributes(name))
-    return np.where(np.isin(values, USUAL_FILLS), np.nan, values)
+    return np.where(np.isin(values, list(FILLS)), np.nan, values)
 
 
 def _by_profile(file: NcFile, name: str) -> Floats:

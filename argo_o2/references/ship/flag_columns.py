@@ -1,53 +1,88 @@
 """Find the columns of flags in a ship's table, and what each of them covers."""
 
-import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from argo_o2.adjustment.flags import Mask
+from argo_o2.messages import Message, warning
 from argo_o2.references.ship.batches import Batch
-from argo_o2.references.ship.odv_flags import odv_flags
 from argo_o2.references.ship.roles import is_sensor
 from argo_o2.references.ship.samples import BAD_FLAGS, BAD_IN_ODV, LEAKED_OR_MISFIRED, UNCALIBRATED
 from argo_o2.text import columns
 from argo_o2.text.header import column_key, name_words
-from argo_o2.text.labels import Unused
-from argo_o2.text.missing import is_missing
-from argo_o2.text.numbers import is_number, parse_number
+from argo_o2.text.labels import Unused, unused_columns
+from argo_o2.text.numbers import is_missing, is_number, parse_number
 from argo_o2.text.table import Row, Table
 
+_ODV_NAME = re.compile(r"QV:(?P<scheme>[^:]+)(:(?P<of>.*))?|QF(:(?P<named>.*))?", re.IGNORECASE)
+_WHOLE_ROW = "sample"
+# SeaDataNet's (NERC vocabulary L20): 3 and 4 are bad, 6 and 7 beyond the method's range, 8
+# interpolated and 9 missing. Its 5 is a corrected value. Argo and GTSPP agree where they overlap.
+_SEADATANET = (3, 4, 6, 7, 8, 9)
+_BAD_BY_SCHEME = {
+    "": (*BAD_FLAGS, BAD_IN_ODV),  # QF names no scheme, and is also used for WOCE's numbers
+    "odv": (4, BAD_IN_ODV),  # 0 is good, 1 unknown and 4 questionable
+    "seadatanet": _SEADATANET,
+    "argo": _SEADATANET,
+    "gtspp": _SEADATANET,
+    "wocebottle": BAD_FLAGS,
+    "wocesample": BAD_FLAGS,
+    "wocectd": BAD_FLAGS,
+}
 _ROW = "row"  # in place of a column, for flags that cover them all
 _NOT_MEASURED = (0, 1, *BAD_FLAGS, 7, 8)  # in GLODAP's flags, where 0 is interpolated
 _BAD_OXYGEN = (*BAD_FLAGS, BAD_IN_ODV)
 _FLAG_SUFFIXES = ("_FLAG_W", "_FLAG", "_QC", "_QF")
 _ROW_FLAGS = (*columns.ROW_FLAGS, "flags", "qc_flag", "quality_flag")
 _BOTTLE_FLAGS = ("BTLNBR_FLAG_W", "BTLNBR_FLAG", "bottle_number_qc", "niskin_flag", "bottle_flag")
-_FLAG_WORDS = {
-    "flag",
-    "flags",
-    "qc",
-    "qf",
-    "qv",
-    "qual",
-    "quality",
-    "qualifier",
-    "qualt1",
-    "qualt2",
-}
-# These name flags only where the cells are single digits or letters.
-_SHORT_FLAG_WORDS = {"f", "q", "fl", "flg", "qflag"}
-_VERDICTS = re.compile(
-    r"(is)?(status|good|bad|ok|valid|use|keep|accept(ed)?|reject(ed)?|excluded?|outlier|suspect)"
+_FLAG_WORD = re.compile(r"flags?|q[cfv]|qual|quality|qualifier|qualt[12]")
+_SHORT_FLAG_WORD = re.compile(r"f|q|fl|flg|qflag")  # only beside a word for oxygen
+_MAY_BE_FLAGS = re.compile(
+    rf"{_FLAG_WORD.pattern}|q|status|good|bad|ok|valid|use|keep|(accept|reject|exclud)(ed?)?|outlier"
 )
+_ONE_DIGIT = re.compile(r"0?\d([.,]0*)?")
 _GOOD = {"good", "ok", "fine", "pass", "passed", "acceptable", "valid", "probably good"}
 _NOT_GOOD = {"bad", "fail", "failed", "questionable", "suspect", "doubtful", "probably bad"}
 _SCHEME_WORDS = {"w", "woce", "whp", "argo", "code", "data", "sample", "of", "for"}
 _OXYGEN_WORDS = {"oxygen", "doxy", "oxy", "o2", "do", "dissolved", "winkler"}
 _RUN_TOGETHER = re.compile(r"^(q[cf]?|flag|)(oxygen|doxy|oxy|o2)(q[cf]?|f|flags?|qual|)$")
-_OTHER_QUANTITY = re.compile(r"(ctd)?(t|te?mp|s$|p?sal|p$|pre?s|pos|date|time|btl|bottle|niskin).*")
+
+
+class _OdvFlags(NamedTuple):
+    """A column of flags."""
+
+    at: int
+    of: int | None  # the place of the column that it covers, or None for the whole row
+    bad: tuple[int, ...]  # empty for a scheme that we do not know
+    has_letters: bool
+
+
+def _odv_flags(table: Table) -> list[_OdvFlags]:
+    """Each such column. One for a column that the table lacks is not among them."""
+    found = []
+    keys = list(map(column_key, table.names))
+    bare = [column_key(name.partition("[")[0]) for name in table.names]
+    for at, name in enumerate(table.names):
+        if not (match := _ODV_NAME.fullmatch(name)):
+            continue
+        scheme, named = column_key(match["scheme"] or ""), match["of"] or match["named"] or ""
+        key, of = column_key(named), None
+        if key in ("", _WHOLE_ROW):
+            # Outside Ocean Data View, a table's only QF is for the whole row.
+            if not key and (scheme or keys.count("qf") > 1):
+                of = at - 1
+        elif key in keys or key in bare:
+            of = keys.index(key) if key in keys else bare.index(key)
+        else:
+            continue
+        bad = _BAD_BY_SCHEME.get(scheme, ())
+        if scheme == "wocectd" and of == table.index["oxygen"]:
+            bad += (UNCALIBRATED,)
+        found.append(_OdvFlags(at, of, bad, scheme == "seadatanet"))
+    return found
 
 
 class Flags(NamedTuple):
@@ -72,7 +107,7 @@ class Flags(NamedTuple):
         return not is_missing(cell) and cell.lower() not in _GOOD
 
 
-def settle_flags(table: Table, rows: Sequence[Row]) -> tuple[list[Flags], list[str]]:
+def settle_flags(table: Table, rows: Sequence[Row]) -> tuple[list[Flags], list[Message]]:
     """Each column of flags that bears on a value that is read, and warnings of any that may."""
     found: list[Flags] = []
     of_odv, unknown = _of_odv(table)
@@ -83,8 +118,11 @@ def settle_flags(table: Table, rows: Sequence[Row]) -> tuple[list[Flags], list[s
         for at in places:
             cells = Unused(table, rows, at).values
             in_words = bool(cells) and {cell.lower() for cell in cells} <= _GOOD | _NOT_GOOD
-            table.adopt_at(f"flags {at}", at)
-            found.append(Flags(f"flags {at}", of, bad, in_words))
+            if in_words or not cells or any(map(_ONE_DIGIT.fullmatch, cells)):
+                table.adopt_at(f"flags {at}", at)
+                found.append(Flags(f"flags {at}", of, bad, in_words))
+            else:
+                unknown.append(table.names[at])
         return bool(places)
 
     has_own = any(flags.of == "oxygen" for flags in of_odv)
@@ -99,16 +137,20 @@ def settle_flags(table: Table, rows: Sequence[Row]) -> tuple[list[Flags], list[s
         add(_ROW, _BOTTLE_FLAGS, LEAKED_OR_MISFIRED)
         if not has_own:
             add("oxygen", [*columns.OXYGEN_FLAGS, "o2_qc", "oxy_flag", "oxy_qc", "do_flag"])
-    for column, subject in [] if has_own else _unread_flags(table, rows):
-        is_ours = subject <= _oxygen_words(table)
-        if is_ours and _has_woce_numbers(column, subject):
+    for column in [] if has_own else unused_columns(table, rows):
+        if _names_our_flags(table, column):
             add("oxygen", [column.name])
-        elif is_ours or not _is_anothers(table, subject):
+        elif any(map(_MAY_BE_FLAGS.fullmatch, _words(column.name))) and not _ODV_NAME.match(
+            column.name
+        ):
             unknown.append(column.name)
     unknown += _yes_or_no(table, rows, found)
     return of_odv + found, [
-        f"the flags in {name!r} are not used; if they are the oxygen's, give them "
-        f"as WOCE's numbers in a column named {table.label('oxygen')}_flag"
+        warning(
+            "flags-not-used",
+            f"the flags in {name!r} are not used; if they are the oxygen's, give them "
+            f"as WOCE's numbers in a column named {table.label('oxygen')}_flag",
+        )
         for name in dict.fromkeys(unknown)
     ]
 
@@ -119,7 +161,7 @@ def _of_odv(table: Table) -> tuple[list[Flags], list[str]]:
     roles: dict[int | None, str] = {table.index[role]: role for role in read}
     roles[None] = _ROW
     found, unknown = [], []
-    for at, of, bad, has_letters in odv_flags(table):
+    for at, of, bad, has_letters in _odv_flags(table):
         if of in roles and bad:
             table.adopt_at(f"flags {at}", at)
             found.append(Flags(f"flags {at}", roles[of], bad, has_letters))
@@ -142,56 +184,19 @@ def _own_flags(table: Table, role: str, suffixes: Sequence[str]) -> list[str]:
     return [stem + suffix for stem in (label, without_unit) for suffix in suffixes]
 
 
-def _unread_flags(table: Table, rows: Sequence[Row]) -> Iterator[tuple[Unused, set[str]]]:
-    """Each further column that seems to hold flags, with the words that say whose they are."""
-    taken = {*table.index.values(), *(flags.at for flags in odv_flags(table))}
-    for at in sorted(set(range(len(table.names))) - taken):
-        column, words = Unused(table, rows, at), _words(table.names[at])
-        subject = words - _FLAG_WORDS - _SHORT_FLAG_WORDS - _SCHEME_WORDS
-        subject = set(itertools.filterfalse(_VERDICTS.fullmatch, subject))
-        if words & _FLAG_WORDS or (
-            subject <= _oxygen_words(table) and _acts_as_flags(column, rows)
-        ):
-            yield column, subject
-
-
-def _acts_as_flags(column: Unused, rows: Sequence[Row]) -> bool:
-    """Whether the cells bear out a name that only may be one of flags."""
-    if _is_verdict(column):
-        return len({row.cells[column.at].strip() for row in rows}) > 1
-    is_named = _words(column.name) & _SHORT_FLAG_WORDS
-    return bool(is_named) and all(len(cell) == 1 for cell in column.values)
-
-
-def _has_woce_numbers(column: Unused, subject: set[str]) -> bool:
-    """Whether the cells can be taken for WOCE's flags. "use" or a bare "Q" says too little."""
-    is_named = bool(subject or _words(column.name) & _FLAG_WORDS) and not _is_verdict(column)
-    if not is_named or not all(map(is_number, column.values)):
-        return False
-    return min(map(parse_number, column.values), default=0) < 10  # and not a row's digits in one
+def _names_our_flags(table: Table, column: Unused) -> bool:
+    """Whether a column of numbers has only words for flags and for the oxygen in its name."""
+    words, ours = _words(column.name) - _SCHEME_WORDS, set(name_words(table.label("oxygen")))
+    if not is_sensor(table):  # beside a sensor's, "oxygen" may be the titrated
+        ours |= _OXYGEN_WORDS
+    of_flags = set(filter(_FLAG_WORD.fullmatch, words))
+    if of_flags or (words & ours and all(len(cell) == 1 for cell in column.values)):
+        of_flags |= set(filter(_SHORT_FLAG_WORD.fullmatch, words))
+    is_named = bool(of_flags) and words - of_flags <= ours and not _ODV_NAME.fullmatch(column.name)
+    return is_named and all(map(is_number, column.values))
 
 
 def _words(name: str) -> set[str]:
     """The words of a name, also where they are run together as in oxygenq."""
     parted = (_RUN_TOGETHER.sub(r"\1 \2 \3", word) for word in name_words(name))
     return set(" ".join(parted).split())
-
-
-def _is_verdict(column: Unused) -> bool:
-    """Whether a name is such as "rejected" or "use", whose numbers would be no flags."""
-    return any(map(_VERDICTS.fullmatch, name_words(column.name)))
-
-
-def _oxygen_words(table: Table) -> set[str]:
-    """The words for the oxygen that is read. Beside a sensor's, "oxygen" may be the titrated."""
-    own = set(name_words(table.label("oxygen")))
-    return own if is_sensor(table) else own | _OXYGEN_WORDS
-
-
-def _is_anothers(table: Table, subject: set[str]) -> bool:
-    """Whether these words of a flag's name are those of another column or quantity."""
-    for at, name in enumerate(table.names):
-        words = set(name_words(name))
-        if at != table.index["oxygen"] and words.isdisjoint(_FLAG_WORDS) and subject <= words:
-            return True
-    return subject.isdisjoint(_OXYGEN_WORDS) and any(map(_OTHER_QUANTITY.fullmatch, subject))

@@ -13,9 +13,10 @@ from argo_o2.errors import TextError
 from argo_o2.references.ship import roles
 from argo_o2.references.ship.batches import DataRows
 from argo_o2.references.ship.samples import Indices, Nature, Samples, Unread
+from argo_o2.text.comments import wmo_numbers
 from argo_o2.text.header import name_words
-from argo_o2.text.labels import Unused, wmo_numbers
-from argo_o2.text.missing import is_missing
+from argo_o2.text.labels import Unused
+from argo_o2.text.numbers import is_missing
 from argo_o2.text.table import Table
 from argo_o2.text.wording import listing
 
@@ -24,13 +25,8 @@ _MOST_ROWS = 0.8  # the share of the rows that must lie in such casts
 _SHARED = 0.5  # the share of a cast's rows that must lie within another's depths
 _DISAGREEMENT = 0.02  # of the highest oxygen
 _ONE_SIDED = 0.85  # the share of a cast's rows that must lie on one side of another's
-_OF_SAMPLES = re.compile(
-    r"reps?|replicates?|dups?|duplicates?|analyst|operator|technician|tech|initials|by|who|flask"
-    r"|comments?|notes?|remarks?|bottle|niskin|flags?|qc|qf|quality|blank|standard|iodate|batch"
-    r"|box|case|analysis|titration|analy[sz]ed|thiosul(f|ph)ate"
-)
 _OF_VISITS = re.compile(r"floats?|wmo|year|yr|method|survey|section")
-_FLOAT_TITLE = re.compile(r"\W*((argo|float|wmo|platform|id|number)\W*)+\d+\W*", re.IGNORECASE)
+_FLOAT_TITLE = re.compile(r"\W*+((argo|float|wmo|platform|id|number)\W*+)+\d+\W*", re.IGNORECASE)
 
 
 def watched_column(table: Table, column: Unused) -> Unread | None:
@@ -40,7 +36,7 @@ def watched_column(table: Table, column: Unused) -> Unread | None:
         nature = Nature.LABEL
     elif column.kind == "cast" and roles.is_placed(table):
         nature = Nature.CASTS
-    elif any(map(_OF_SAMPLES.fullmatch, words)):
+    elif roles.is_of_samples(column.name):
         nature = Nature.OF_SAMPLES
     elif column.kind in ("cruise", "station") or any(map(_OF_VISITS.fullmatch, words)):
         nature = Nature.OF_VISITS
@@ -59,7 +55,7 @@ def watched_lines(data: DataRows, count: int) -> list[Unread]:
     for above, line in data.headings:
         if wmo_numbers(line.text) and _FLOAT_TITLE.fullmatch(line.text):
             starts[Nature.LABEL][above] = line.line
-        elif data.is_header(line) or not any(map(_OF_SAMPLES.fullmatch, name_words(line.text))):
+        elif data.is_header(line) or not roles.is_of_samples(line.text):
             starts[Nature.UNKNOWN][above] = line.line
     watched = []
     for nature, lines in starts.items():

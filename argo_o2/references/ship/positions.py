@@ -21,7 +21,7 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 _DEGREES = re.compile(
     rf"(?P<before>[-+nsew])? *(?P<degrees>{_NUMBER})(?: *(?:°|º|deg\w*))?"
     rf"(?: *(?P<minutes>{_NUMBER}) *['\u2019\u2032]?(?: *(?P<seconds>{_NUMBER}) *(?:\"|'')?)?)?"
-    r" *(?P<after>north|south|east|west|[nsew])?(?=[ \"]*($|[,;\t]|lat|lon))"
+    r" *(?P<after>north|south|east|west|[nsew])?(?=[ \"]*($|[,;\t]|lat|lon|\b[a-z]+ ?[:=]))"
 )
 
 
@@ -38,13 +38,13 @@ def is_position(column: Unused, role: str) -> bool:
     if not _is_named(column.name, role) or not all(map(is_number, column.values)):
         return False
     degrees = [abs(parse_number(text)) for text in column.values]
-    return all(one <= _LIMITS[role] or one == 9999 for one in degrees)
+    return all(one <= _LIMITS[role] for one in degrees)
 
 
 def titled_degrees(titles: str, role: str) -> float:
     """The "lon" or "lat" in lines such as "Latitude: 41 30.0 S". NaN unless they give just one."""
     found = set()
-    for line in tidy(titles).lower().splitlines():
+    for line in re.sub(" +", " ", tidy(titles)).lower().splitlines():
         for key in _KEY.finditer(line):
             if _is_named(key["name"], role) and (value := _DEGREES.match(line, key.end())):
                 found.add(_signed(value, role))

@@ -3,16 +3,18 @@
 import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from argo_o2.chemistry.units import UNITS
+from argo_o2.messages import Message, warning
 from argo_o2.references.ship.positions import is_position
 from argo_o2.references.ship.samples import ShipFile, known_unit
 from argo_o2.text import columns
 from argo_o2.text.columns import Spellings
+from argo_o2.text.dates import DATE_PATTERN
 from argo_o2.text.header import column_key, name_words
-from argo_o2.text.labels import Unused, adopt_float, unused_columns
+from argo_o2.text.labels import Unused, adopt_only, unused_columns
 from argo_o2.text.oxygen_columns import adopt_oxygen
 from argo_o2.text.oxygen_unit import OxygenUnit
 from argo_o2.text.table import Row, Table
@@ -23,12 +25,11 @@ _GLODAP = "G2"  # stands before each name in some of its files
 _ANY_UNIT = tuple(spelling for unit in UNITS for spelling in columns.oxygen(unit).units)
 _OXYGEN = "(oxygen|doxy|oxy|o2|do)"
 _TITRATED = re.compile(rf"(bottle|btl|winkler){_OXYGEN}|{_OXYGEN}(bottle|btl|winkler)|winkler$")
-_SAMPLE = re.compile(
-    r"samp|bottle|btl|flask|niskin|label|tag|barcode|vial|rec(ord|no|$)|^(id|row|index)$"
+_OF_SAMPLES = re.compile(
+    r"reps?|replicates?|dups?|duplicates?|analyst|operator|technician|tech|initials|by|who|flask"
+    r"|comments?|notes?|remarks?|bottle|niskin|flags?|qc|qf|quality|blank|standard|iodate|batch"
+    r"|box|case|analysis|titration|analy[sz]ed|thiosul(f|ph)ate"
 )
-_FLOAT = re.compile(r"wmo|float|platform|argo")
-_FEWEST_SERIALS = 10
-_REMARK = re.compile(r"note|comment|remark|grant|award|doi|^imo")
 _OF_ANOTHER = re.compile(r"flags?|qc|qf|err|error|sd|std|temp|id|no|flask|volume")
 _CAST_DATE = re.compile(
     r"(sampl(e|ing)|cast|station|ctd|start|collection|iso|utc|gmt|date|time|stamp|juld|8601)+"
@@ -63,8 +64,8 @@ def _with_glodaps(names: Sequence[str]) -> tuple[str, ...]:
     return (*names, *(_GLODAP + name for name in names))
 
 
-def settle_oxygen(table: Table, source: ShipFile) -> tuple[OxygenUnit, list[str]]:
-    """Find the oxygen, and what its unit needs. Returns the unit and warnings."""
+def settle_oxygen(table: Table, source: ShipFile) -> tuple[OxygenUnit, list[Message]]:
+    """Find the oxygen, and what its unit needs. Returns the unit and any doubt."""
     titrated = [at for at, name in enumerate(table.names) if _is_titrated(name)]
     if "oxygen" not in table.index and not source.oxygen_column:
         found = adopt_oxygen(table, "oxygen", "--oxygen-column")
@@ -86,8 +87,8 @@ def settle_oxygen(table: Table, source: ShipFile) -> tuple[OxygenUnit, list[str]
     others = [table.names[at] for at in titrated if at != table.index["oxygen"]]
     if source.oxygen_column or not others:
         return unit, []
-    used = table.label("oxygen")
-    return unit, [f"the oxygen is {used}, and not {' or '.join(others)} (see --oxygen-column)"]
+    text = f"the oxygen is {table.label('oxygen')}, and not {' or '.join(others)}"
+    return unit, [warning("other-oxygen", f"{text} (see --oxygen-column)")]
 
 
 def _is_titrated(name: str) -> bool:
@@ -106,14 +107,22 @@ def is_glodap(table: Table) -> bool:
     return {"oxygenf", "oxygenqc"} <= keys
 
 
-def settle_labels(table: Table, rows: Sequence[Row]) -> None:
+def is_of_samples(name: str) -> bool:
+    """Whether a name is that of a flask, an analyst or the like, and not of a cast."""
+    return any(map(_OF_SAMPLES.fullmatch, name_words(name)))
+
+
+def settle_labels(table: Table, rows: Sequence[Row], floats: Collection[str]) -> list[Message]:
     """Find the columns that say whose a row is, and when it was taken, under whatever names."""
-    if "date" not in table.index and all(_has(table, name) for name in CALENDAR[:3]):
+    if all(_has(table, name) for name in CALENDAR[:3]):
         for name in CALENDAR:
             table.adopt(name, _with_glodaps([name]))
     unused = unused_columns(table, rows)
-    if any(column.kind == "float" and _names_floats(column, rows) for column in unused):
-        adopt_float(table, rows)
+    of_floats = [column for column in unused if column.names_floats(floats)]
+    named = [column for column in of_floats if column.kind == "float"]
+    messages = adopt_only(table, "wmo", named or of_floats)
+    if named:
+        messages.clear()
     for role in ("lon", "lat"):
         for column in unused:
             if role not in table.index and is_position(column, role):
@@ -127,14 +136,31 @@ def settle_labels(table: Table, rows: Sequence[Row]) -> None:
             role = "cycle"
         elif column.kind in ("cycle", "cast"):
             numbered.append(column)
-        elif column.kind == "date" and _CAST_DATE.fullmatch(key) and "year" not in table.index:
-            role = "date"
+        elif column.kind == "date" and _CAST_DATE.fullmatch(key):
+            role = f"date {column.at}"
         if role and role not in table.index:
             table.adopt_at(role, column.at)
     # Casts of one station belong together, but without a place nothing says that they are of one.
     for column in numbered:
         if not is_placed(table) and not _is_one_profile(table, rows, column):
             table.adopt_at("station", column.at)
+    return messages + _adopt_only_dates(table, rows, unused)
+
+
+def date_roles(table: Table) -> list[str]:
+    """The columns of which each gives the whole date."""
+    return [role for role in table.index if role.partition(" ")[0] == "date"]
+
+
+def _adopt_only_dates(table: Table, rows: Sequence[Row], unused: list[Unused]) -> list[Message]:
+    """Where no name says which is the cast's date, the only column of dates is."""
+    dated = [one for one in unused if one.holds(DATE_PATTERN) and not is_of_samples(one.name)]
+    if date_roles(table) or "year" in table.index or len(dated) != 1:
+        return []
+    labels = [role for role in ("cruise", "station", "lon", "lat") if role in table.index]
+    if dated[0].tells_apart(tuple(table.text(row, role) for role in labels) for row in rows):
+        return []  # so it may be the date of something else, and must not part a cast
+    return adopt_only(table, "date", dated)
 
 
 def is_placed(table: Table) -> bool:
@@ -148,7 +174,7 @@ def _is_one_profile(table: Table, rows: Sequence[Row], column: Unused) -> bool:
         return False
     depths: dict[str, list[float]] = {}
     cast = ""
-    for row, pres in zip(rows, table.numbers(rows, "pres", any_fill=True).tolist(), strict=True):
+    for row, pres in zip(rows, table.numbers(rows, "pres").tolist(), strict=True):
         cast = row.cells[column.at].strip() or cast
         if not math.isnan(pres):
             depths.setdefault(cast, []).append(pres)
@@ -160,19 +186,3 @@ def _is_one_profile(table: Table, rows: Sequence[Row], column: Unused) -> bool:
 
 def _has(table: Table, name: str) -> bool:
     return not set(map(column_key, _with_glodaps([name]))).isdisjoint(map(column_key, table.names))
-
-
-def _names_floats(column: Unused, rows: Sequence[Row]) -> bool:
-    """A platform may be a ship, and the numbers of samples may look like those of floats."""
-    floats = column.floats
-    is_serial = _SAMPLE.search(column_key(column.name)) and len(column.values) > len(rows) / 3
-    is_serial = is_serial or _counts_rows(column, floats, rows)
-    is_remark = _REMARK.search(column_key(column.name)) and len(floats) == 1
-    return bool(floats) and not is_serial and not is_remark
-
-
-def _counts_rows(column: Unused, numbers: set[str], rows: Sequence[Row]) -> bool:
-    """Whether each of many rows has a number of its own, and these run on with few gaps."""
-    if len(numbers) < max(_FEWEST_SERIALS, len(rows)) or _FLOAT.search(column_key(column.name)):
-        return False
-    return int(max(numbers)) - int(min(numbers)) < 2 * len(numbers)

@@ -12,6 +12,7 @@ from argo_o2.adjustment.flags import Mask
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.units import unit_named
 from argo_o2.errors import UsageError
+from argo_o2.messages import Message
 
 Indices = NDArray[np.int32]
 BAD_FLAGS = (3, 4, 5, 9)  # of WOCE; Argo's 3, 4 and 9 mean the same
@@ -30,6 +31,7 @@ class ShipFile:
     pres_column: str | None = None
     oxygen_column: str | None = None
     with_water: bool = True  # whether temperature and salinity are wanted in any case
+    floats: frozenset[str] = frozenset()  # those of the run
 
     @property
     def given_unit(self) -> str | None:
@@ -103,4 +105,4 @@ class Samples:
     labels: dict[str, Labels] = field(default_factory=dict)  # of wmo, cycle, cruise and station
     unread: list[Unread] = field(default_factory=list)
     titled_floats: set[str] = field(default_factory=set)  # those that its name or titles give
-    warnings: list[str] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)

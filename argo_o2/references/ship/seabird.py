@@ -10,14 +10,14 @@ import numpy as np
 
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import TextError, UsageError
+from argo_o2.messages import Message, warning
 from argo_o2.references.ship.positions import titled_degrees
 from argo_o2.references.ship.samples import T68_PER_T90, Labels, Samples, ShipFile
 from argo_o2.text.dates import parse_date
 from argo_o2.text.encoding import tidy
 from argo_o2.text.header import column_key
 from argo_o2.text.juld import to_juld
-from argo_o2.text.missing import OTHER_FILLS
-from argo_o2.text.numbers import parse_number
+from argo_o2.text.numbers import FILLS, parse_number
 
 _WIDTH = 11  # characters of a column. Full ones touch.
 _NAME = re.compile(r"# *name +\d+ *= *([^:]*)")
@@ -59,7 +59,7 @@ def read_seabird(source: ShipFile, lines: list[str]) -> Samples:
     names = [name.strip() for name in _NAME.findall(header)]
     is_cast = not any(map(_TITLES.match, lines[end : end + 1]))
     rows = _scans(file, names, lines, end) if is_cast else _bottles(file, lines, end)
-    bad = [*OTHER_FILLS, *_bad_flags(file, header)]
+    bad = [*FILLS, *_bad_flags(file, header)]
 
     def values(name: str | None) -> Floats:
         if name is None:
@@ -78,12 +78,13 @@ def read_seabird(source: ShipFile, lines: list[str]) -> Samples:
     if temp and "68" in temp:
         columns[2] /= T68_PER_T90
     flagged = np.isnan(values("flag")) if "flag" in rows.names else np.zeros(len(rows.cells), bool)
-    warnings = _other_sensors(rows.names, oxygen)
+    messages = [warning("other-oxygen", text) for text in _other_sensors(rows.names, oxygen)]
     if is_cast:
-        warnings += _lacking_scans(file, header, rows, lines)
+        messages += _lacking_scans(file, header, rows, lines)
     if is_cast and len(columns[0][leg := _one_leg(columns[0])]) < len(flagged):
         left = len(flagged) - len(flagged[leg])
-        warnings.append(f"only one leg of the cast is used, which leaves out {left} scans")
+        text = f"only one leg of the cast is used, which leaves out {left} scans"
+        messages.append(warning("samples-left-out", text))
         columns, flagged = columns[:, leg], flagged[leg]
     station = re.search(r"^\*\* *(?:station|stn)[^:=\n]*[:=] *(.*)", header, re.I | re.M)
     when_and_where = (_juld(header, rows), _degrees(header, "lon"), _degrees(header, "lat"))
@@ -102,7 +103,7 @@ def read_seabird(source: ShipFile, lines: list[str]) -> Samples:
         lon,
         lat,
         {"station": Labels.of([station[1] if station else ""], len(flagged))},
-        warnings=warnings,
+        messages=messages,
     )
 
 
@@ -204,14 +205,15 @@ def _bad_flags(file: str, header: str) -> list[float]:
         raise TextError(f"{file}, bad_flag: {error}; mend the header") from None
 
 
-def _lacking_scans(file: str, header: str, rows: _Rows, lines: list[str]) -> list[str]:
+def _lacking_scans(file: str, header: str, rows: _Rows, lines: list[str]) -> list[Message]:
     """A warning if a cast has fewer scans than its header says."""
     stated = re.search(r"nvalues *= *(\d+)", header)
     if not stated or not 0 < len(rows.lines) < int(stated[1]):
         return []
     if len(lines[rows.lines[-1] - 1]) < _WIDTH * len(rows.names) == len(lines[rows.lines[0] - 1]):
         raise TextError(f"{file}, line {rows.lines[-1]}: the file is cut short within this scan")
-    return [f"the file has {len(rows.lines)} of its {stated[1]} scans, so it may be cut short"]
+    text = f"the file has {len(rows.lines)} of its {stated[1]} scans, so it may be cut short"
+    return [warning("scans-missing", text)]
 
 
 def _juld(header: str, rows: _Rows) -> float:

@@ -4,25 +4,27 @@ The last has over a million rows, so the rows are read in batches and only their
 """
 
 import array
-import contextlib
 import itertools
 import math
 import re
 import sys
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from argo_o2.chemistry.arrays import Floats
-from argo_o2.errors import TextError
-from argo_o2.references.ship import cast_dates, roles
+from argo_o2.messages import Message, note, warning
+from argo_o2.references.ship import roles
 from argo_o2.references.ship.batches import Batch, DataRows
+from argo_o2.references.ship.cast_dates import CastDates, titled_date
 from argo_o2.references.ship.flag_columns import settle_flags
 from argo_o2.references.ship.hidden_casts import watched_column, watched_lines
 from argo_o2.references.ship.positions import titled_degrees
 from argo_o2.references.ship.samples import Labels, Samples, ShipFile, Unread
-from argo_o2.text.labels import Unused, wmo_numbers
-from argo_o2.text.table import Row, Table, open_table
+from argo_o2.text.comments import comments_of, with_few_quotes, wmo_numbers
+from argo_o2.text.labels import Unused, unused_columns
+from argo_o2.text.table import Row, Table, commented_out, open_table
+from argo_o2.text.wording import listing
 
 _FIRST_CELLS = 100_000  # by which the columns are told apart
 _MEASURED = ("pres", "oxygen", "temp", "psal")
@@ -33,40 +35,55 @@ _HEADER_KEYS = {
     "DATE": "date",
     "TIME": "time",
 }
+_OWN_HEADER = re.compile(r"\ufeff?(BOTTLE,|CTD,|//)")  # of WOCE exchange and Ocean Data View
 _GLODAP = "GLODAP's oxygen is adjusted for bias, and mixes titrations with calibrated sensors"
 
 
 def read_table(source: ShipFile) -> Samples:
     """Every row of a table."""
     with open_table(source.path, roles.wanted_columns(source)) as table:
-        unit, warnings = roles.settle_oxygen(table, source)
+        unit, messages = roles.settle_oxygen(table, source)
         if roles.is_glodap(table):
-            warnings.append(_GLODAP)
+            messages.append(warning("glodap", _GLODAP))
         data = DataRows(table)
         rest = iter(data)
         first = list(itertools.islice(rest, max(_FIRST_CELLS // len(table.names), 100)))
-        kept = _Columns(table, first, warnings)
+        kept = _Columns(table, first, source.floats)
         rows = itertools.chain(first, rest)
         while (batch := Batch(table, rows, kept.places)).lines:
             kept.add(batch)
             if "unit" in table.index:
                 unit.check_cells(batch.lines, batch.cells[table.index["unit"]])
-        warnings += data.warnings() + unit.finish(data.last_line, data.notes)
-        return kept.samples(unit.unit, data, source.path.name)
+        samples = kept.samples(unit.unit, data, source.path.name)
+        messages += samples.messages + commented_out(data.remarked)
+        messages += unit.finish(data.last_line, data.notes)
+        return replace(samples, messages=messages + _not_read(table, first))
+
+
+def _not_read(table: Table, rows: list[Row]) -> list[Message]:
+    """Notes of the comments, unless they are a format's own header, and of the unused columns."""
+    comments = [] if _OWN_HEADER.match(table.preamble) else comments_of(table)
+    notes = [note("comment", f"line {one.line} is no data: {one.quote}") for one in comments]
+    if names := [column.name for column in unused_columns(table, rows)]:
+        notes.append(note("columns-unused", f"the table's other columns: {listing(names, 12)}"))
+    return with_few_quotes(notes)
 
 
 class _Columns:
     """What is kept of the rows so far."""
 
-    def __init__(self, table: Table, first: list[Row], warnings: list[str]) -> None:
-        self._table, self._warnings = table, warnings
-        self._flags, of_flags = settle_flags(table, first)
-        warnings += of_flags
-        roles.settle_labels(table, first)
+    def __init__(self, table: Table, first: list[Row], floats: frozenset[str]) -> None:
+        self._table = table
+        self._flags, self._messages = settle_flags(table, first)
+        self._messages += roles.settle_labels(table, first, floats)
         # What a CTD file says above its columns, as "STNNBR = 39".
-        found = re.findall(r"^([A-Z]+) *= *(.*?)[ ,]*$", table.preamble, re.MULTILINE)
-        self._header = {_HEADER_KEYS[key]: text for key, text in found if key in _HEADER_KEYS}
+        found = re.findall(r"^([A-Z]+) *=(.*)", table.preamble, re.MULTILINE)
+        self._header = {_HEADER_KEYS[k]: v.strip(" ,") for k, v in found if k in _HEADER_KEYS}
         self._place = {role: titled_degrees(table.preamble, role) for role in ("lon", "lat")}
+        # Only beside a position is a title's date the cast's, and not that of the printing.
+        if not math.isnan(sum(self._place.values())) and "year" not in table.index:
+            self._header.setdefault("date", titled_date(table.preamble))
+        self._dates = CastDates(table, self._header)
         self._numbers = {role: array.array("d") for role in (*_MEASURED, "juld", "lon", "lat")}
         self._flagged = array.array("b")
         self._labels = {
@@ -75,29 +92,23 @@ class _Columns:
             if role in table.index or role in self._header
         }
         if first:
-            self._julds(Batch(table, first, list(table.index.values())))
-        self._floats = wmo_numbers(table.preamble)
+            self._dates.of(Batch(table, first, list(table.index.values())))
         self._unread = self._watched(first)
         self.places = sorted({*table.index.values(), *self._unread})
 
     def _watched(self, first: list[Row]) -> dict[int, Unread]:
         """The unread columns that might hide a second cast."""
-        table, used = self._table, set(self._table.index.values())
-        if "date" in table.index and self._has_bad_date():
-            used.remove(table.index["date"])
+        table, used = self._table, set(self._table.index.values()) - self._dates.unreadable
         watched = {}
         for at in sorted(set(range(len(table.names))) - used):
-            column = Unused(table, first, at)
-            if unread := watched_column(table, column):
+            if unread := watched_column(table, Unused(table, first, at)):
                 watched[at] = unread
-            if column.kind == "float" and len(column.floats) == 1:
-                self._floats |= column.floats
         return watched
 
     def add(self, batch: Batch) -> None:
         """Keep some more rows."""
         values = {role: self._values(batch, role) for role in (*_MEASURED, "lon", "lat")}
-        values["juld"] = self._julds(batch)
+        values["juld"] = self._dates.of(batch)
         flagged = np.zeros(len(batch.lines), bool)
         for flags in self._flags:
             bad = flags.are_bad(self._table, batch)
@@ -109,43 +120,17 @@ class _Columns:
         for role, numbers in values.items():
             self._numbers[role].frombytes(numbers.tobytes())
         for role, (places, codes) in self._labels.items():
-            texts = self._texts(batch, role)
+            texts = batch.texts(role, self._header)
             for text in dict.fromkeys(texts):
                 places.setdefault(text, len(places))
             codes.extend(map(places.__getitem__, texts))
         for at, unread in self._unread.items():
             unread.cells.extend(map(sys.intern, batch.cells[at]))
 
-    def _texts(self, batch: Batch, role: str) -> Sequence[str]:
-        if role in self._table.index:
-            return batch.cells[self._table.index[role]]
-        return [self._header.get(role, "")] * len(batch.lines)
-
     def _values(self, batch: Batch, role: str) -> Floats:
         if role in self._table.index:
             return batch.numbers(role)
         return np.full(len(batch.lines), self._place.get(role, np.nan))
-
-    def _julds(self, batch: Batch) -> Floats:
-        if "year" in self._table.index:
-            with contextlib.suppress(TextError):
-                return cast_dates.from_calendar([self._values(batch, n) for n in roles.CALENDAR])
-            days = zip(*(self._texts(batch, name) for name in roles.CALENDAR[:3]), strict=True)
-            dates: Sequence[str] = ["-".join(day) for day in days]  # with the months in words
-        else:
-            dates = self._texts(batch, "date")
-        texts, julds = list(zip(dates, self._texts(batch, "time"), strict=True)), {}
-        for date, time in dict.fromkeys(texts):
-            try:
-                julds[date, time] = cast_dates.from_texts(date.strip(), time.strip())
-            except ValueError as error:
-                julds[date, time] = math.nan
-                if not self._has_bad_date():
-                    self._warnings.append(str(error))
-        return np.array([julds[pair] for pair in texts], float)
-
-    def _has_bad_date(self) -> bool:
-        return any("cannot use the date" in text for text in self._warnings)
 
     def samples(self, unit: str, data: DataRows, file_name: str) -> Samples:
         """All the rows."""
@@ -172,6 +157,6 @@ class _Columns:
             lat,
             labels,
             unread,
-            self._floats | wmo_numbers(file_name),
-            self._warnings,
+            wmo_numbers(table.preamble) | wmo_numbers(file_name),
+            self._messages + self._dates.messages,
         )

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.references.ship.samples import Indices, Labels, Samples
 from argo_o2.text.encoding import tidy
-from argo_o2.text.missing import is_missing
+from argo_o2.text.numbers import is_missing
 
 _ANOTHER_VISIT = 2.0  # days between two casts at one station
 _DRIFT = 25.0  # km by which a ship may move during a station

@@ -91,7 +91,7 @@ def compare(parameter: str, calibration: Calibration, readings: Readings) -> Com
         readings = replace(readings, optode_temp=known)
     readings, gaps = _comparable(readings, explainer.gaps(explainer.stated, readings))
     found = explainer.explain(readings, gaps)
-    faults, habits = _causes(found) if found else ([], [])
+    faults, habits = _causes(found, calibration) if found else ([], [])
     # A misprint in both places gives a perfect match, so the published constants decide.
     followed = [
         misprint
@@ -137,15 +137,17 @@ def _percent(readings: Readings, gaps: Floats) -> tuple[float, float] | None:
     return (float(shares[odd]), float(shares[-1 - odd])) if len(shares) else None
 
 
-def _causes(found: Explanation) -> tuple[list[str], list[str]]:
+def _causes(found: Explanation, calibration: Calibration) -> tuple[list[str], list[str]]:
     """The faults and the habits."""
     faults = [departure.text for departure in found.departures if not departure.habit]
     if "PhaseCoef0" in found.fitted:
         value = found.fitted["PhaseCoef0"]
         faults.insert(0, f"the meta file lacks PhaseCoef0, for which the data fit {value:.4f}")
-    elif found.fitted:
+    elif found.fitted and calibration.rounding:
         faults.insert(0, "the meta file's coefficients are rounded to too few decimals")
     habits = [departure.text for departure in found.departures if departure.habit]
+    if found.fitted.keys() & calibration.last_digits.keys():
+        habits.append("the meta file gives the polynomial with six digits, and the data have more")
     if found.recipe["exponential_pcorr"] and not found.recipe["Pcoef1"]:
         habits.append("the SBE63's old pressure term is used, as the meta file says")
     return faults, habits

@@ -95,6 +95,8 @@ class Explainer:
             self._open = dict.fromkeys(NEEDED[self.form], calibration.rounding)
         elif self.form is not Form.SBE63 and "PhaseCoef0" not in calibration.stated:
             self._open = {"PhaseCoef0": _LARGEST_PHASE}
+        self._last_digits = calibration.last_digits
+        self._open = self._open or self._last_digits
 
     @functools.cached_property
     def _habits(self) -> _Combinations:
@@ -116,6 +118,10 @@ class Explainer:
         """What accounts for the `gaps` that the meta file's own recipe leaves, if anything."""
         if agrees(readings, gaps):
             return Explanation(self.stated, [])
+        if self._last_digits:
+            own, _ = self._fit(self.stated, readings, self._last_digits)
+            if self.reproduces(self.stated | own, readings):
+                return Explanation(self.stated | own, [], own)
         probes = readings.at(_probe_levels(gaps * _weights(readings)))
         few = too_few(readings)
         combinations = self._habits if few else self._everything
@@ -133,12 +139,12 @@ class Explainer:
         if few or not self._open or ("PhaseCoef0" in self._open and _is_a_gain(readings, gaps)):
             return None
         # A first fit comes near enough for each combination's own to be a linear step from it.
-        fitted, slopes = self._fit(self.stated, probes)
+        fitted, slopes = self._fit(self.stated, probes, self._open)
         left = rest - molar(self.form, combinations.recipe | fitted, probes) * factor
         unfitted = np.eye(len(slopes)) - slopes @ _inverse(slopes)
         for chosen in combinations.suiting(left.reshape(-1, len(slopes)) @ unfitted):
             recipe = self._with(chosen)
-            own, _ = self._fit(recipe, readings, fitted)
+            own, _ = self._fit(recipe, readings, self._open, fitted)
             if "PhaseCoef0" in own and abs(own["PhaseCoef0"]) < _LEAST_PHASE:
                 continue
             if self.reproduces(recipe | own, readings):
@@ -152,19 +158,23 @@ class Explainer:
         return recipe
 
     def _fit(
-        self, recipe: Recipe, readings: Readings, start: dict[str, float] | None = None
+        self,
+        recipe: Recipe,
+        readings: Readings,
+        open_: dict[str, float],
+        start: dict[str, float] | None = None,
     ) -> tuple[dict[str, float], Floats]:
         """The open coefficients by Gauss-Newton steps, and the slope of each level in each."""
         factor, offset = conversion(self.form, recipe, readings)
         target, factor = (readings.doxy - offset) * _weights(readings), factor * _weights(readings)
-        stated = np.array([recipe[name] for name in self._open])
-        reach = np.array(list(self._open.values()))
+        stated = np.array([recipe[name] for name in open_])
+        reach = np.array(list(open_.values()))
         moved = (np.array(list(start.values())) - stated) / reach if start else 0 * reach
         nudge = 1e-4
         nudges = nudge * np.eye(len(reach) + 1, len(reach), -1)  # the first row is not nudged
         for _ in range(6):
             values = (stated + (moved + nudges) * reach).T[..., np.newaxis]
-            trial = recipe | dict(zip(self._open, values, strict=True))
+            trial = recipe | dict(zip(open_, values, strict=True))
             results = molar(self.form, trial, readings) * factor
             results = np.where(np.isfinite(results).all(axis=0), results, target)
             slopes, gaps = (results[1:] - results[0]).T / nudge, target - results[0]
@@ -174,7 +184,7 @@ class Explainer:
             moved = np.clip(moved + step, -1, 1)
             if np.abs(slopes @ step).max() < 10 * TOLERANCE:
                 break
-        return dict(zip(self._open, (stated + moved * reach).tolist(), strict=True)), slopes
+        return dict(zip(open_, (stated + moved * reach).tolist(), strict=True)), slopes
 
 
 @functools.lru_cache(maxsize=4)

@@ -33,10 +33,20 @@ class Comparison(NamedTuple):
 
 @dataclass(frozen=True)
 class RawVerdict:
-    """Whether a file's raw oxygen follows from the optode's readings and the meta file."""
+    """Whether a file's raw oxygen follows from the optode's readings and the meta file.
 
-    verdict: str  # matches, differs or not_recomputed
-    difference: float | None  # the 99th percentile, in µmol/kg
+    Attributes
+    ----------
+    verdict : str
+        "matches", "differs" or "not_recomputed".
+    difference : float or None
+        The 99th percentile of the differences, in µmol/kg.
+    cause, reason : str or None
+        What explains a difference, and why nothing was recomputed.
+    """
+
+    verdict: str
+    difference: float | None
     cause: str | None
     reason: str | None
     _optodes: tuple[Comparison, ...] = field(default=(), repr=False)

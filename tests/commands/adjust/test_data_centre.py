@@ -31,6 +31,7 @@ SETTINGS = (
     'operator = "X"',
     'substitute-salinity = "own"',
 )
+TABLE = Path("dac/9900001_flags.csv")
 DATES = ("DATE_UPDATE", "HISTORY_DATE", "SCIENTIFIC_CALIB_DATE")
 
 
@@ -45,6 +46,14 @@ def contents(tree):
     return {path.name: content(path) for path in Path(tree).rglob("*.nc")}
 
 
+def codes(result):
+    return {message["code"] for message in result["messages"]}
+
+
+def is_superseded(result):
+    return "superseded" in codes(result)
+
+
 def oxygen_is_delayed(path):
     return read(path, "PARAMETER_DATA_MODE", (0, 2)) == b"D"
 
@@ -57,6 +66,7 @@ class DataCentre(RuleBasedStateMachine):
         Path("dac").mkdir()
         self.cycles, self.rows, self.lines, self.known = [], {}, set(), {}
         self.coefficients = (1.05, 99)
+        self.has_table, self.lost, self.applied = True, {}, {}
 
     def teardown(self):
         place = Path.cwd()
@@ -78,7 +88,9 @@ class DataCentre(RuleBasedStateMachine):
         slope, last = self.coefficients
         Path("table.csv").write_text(f"wmo,last_cycle,slope\n9900001,{last},{slope}\n")
         rows = "".join(f"{cycle},{top},{flag}\n" for (cycle, top), flag in self.rows.items())
-        Path("dac/9900001_flags.csv").write_text(f"cycle,top,flag\n{rows}")
+        TABLE.write_text(f"cycle,top,flag\n{rows}")
+        if not self.has_table:
+            TABLE.unlink()
         Path("argo-o2.toml").write_text("\n".join(["[float.9900001]", *sorted(self.lines)]))
         how = ["--carry-forward"] if self.nightly else []
         return ["adjust", "dac", "-c", "table.csv", *how, "-o", output, "-q"]
@@ -126,6 +138,29 @@ class DataCentre(RuleBasedStateMachine):
         self.rows.popitem()
         self.run(prune)
 
+    @precondition(lambda self: self.rows)
+    @rule(pick=PICK, flag=st.sampled_from("1234"), prune=PRUNE)
+    def a_row_is_edited_after_the_files_came_back(self, pick, flag, prune):
+        self.the_outputs_come_back(prune)
+        self.rows[list(self.rows)[pick % len(self.rows)]] = flag
+        self.run(prune)
+
+    @rule(prune=PRUNE)
+    def the_table_is_lost_or_restored(self, prune):
+        self.has_table = not self.has_table
+        self.run(prune)
+
+    @rule(prune=PRUNE)
+    def delayed_mode_is_lost_or_restored(self, prune):
+        lost, self.lost = self.lost, {}
+        for path, data in lost.items():
+            path.write_bytes(data)
+        for path in [] if lost else list(Path("dac").glob("BD*.nc")):
+            if path.with_name(f"BR{path.name[2:]}").exists():
+                self.lost[path] = path.read_bytes()
+                path.unlink()
+        self.run(prune)
+
     @rule(line=st.sampled_from(SETTINGS), prune=PRUNE)
     def a_setting_changes(self, line, prune):
         self.lines ^= {line}
@@ -142,10 +177,13 @@ class DataCentre(RuleBasedStateMachine):
             shutil.copyfile(path, Path("dac", path.name))
         self.run(prune)
 
-    @precondition(lambda self: self.nightly)
-    @rule(pick=PICK, prune=PRUNE)
-    def an_operator_writes_delayed_mode_into_the_tree(self, pick, prune):
-        argo_o2.adjust(self.b_file(pick), slope=1.11)
+    @rule(pick=PICK, flag=st.sampled_from("134"), prune=PRUNE)
+    def a_second_operator_writes_delayed_mode_into_the_tree(self, pick, flag, prune):
+        cycle = self.cycle(pick)
+        Path("theirs.csv").write_text(f"wmo,cycle,top,flag\n9900001,{cycle},1500,{flag}")
+        (result,) = argo_o2.adjust(self.b_file(pick), slope=1.11, flags="theirs.csv")
+        if result.status == "written":
+            self.applied[cycle] = {1500: flag}
         self.known = self.state()
         self.run(prune)
 
@@ -164,6 +202,7 @@ class DataCentre(RuleBasedStateMachine):
             finally:
                 os._exit(0)
         os.waitpid(child, 0)
+        self.applied = {}  # and what it would have told is lost with it
         self.known = self.state()
         self.run(prune)
 
@@ -179,15 +218,22 @@ class DataCentre(RuleBasedStateMachine):
         for path in delayed:  # which a run in mode A keeps
             shutil.copy2(path, "first/9900001/profiles")
         first = cli(*self.command("first"), "--json")
-        failed = {Path(r["input"]).name[2:] for r in records(first) if r["status"] == "failed"}
         right, command = contents("first"), self.command() + (["--prune"] if prune else [])
 
-        result, now = cli(*command), self.state()
-        assert result.exit_code == first.exit_code, result.stderr
+        result, now = cli(*command, "--json"), self.state()
+        results = {Path(r["input"]).name[2:]: r for r in records(result) if not is_superseded(r)}
+        held = {name for name, r in results.items() if "held" in codes(r)}
+        failed = {name for name, r in results.items() if r["status"] == "failed"}
+        assert (
+            failed - held
+            == {Path(r["input"]).name[2:] for r in records(first) if r["status"] == "failed"} - held
+        )
+        assert result.exit_code == first.exit_code or held, result.stderr
+        assert bool(held) == ("--force" in result.stderr) or failed - held
         assert not list(Path("adjusted").rglob(".*"))
-        # It converges, or else it tells. A file that fails leaves its output alone.
+        # It converges, or else it tells. A file that fails or is held is left alone.
         for name in now.keys() | right.keys():
-            if name[2:] in failed:
+            if name[2:] in failed | held:
                 assert now.get(name) == self.known.get(name)
             elif name in right:
                 assert now[name][1] == right[name], name
@@ -196,13 +242,32 @@ class DataCentre(RuleBasedStateMachine):
                 assert not oxygen_is_delayed(min(Path("dac").glob(f"B?{name[2:]}"))) or (
                     oxygen_is_delayed(next(Path("adjusted").rglob(name)))
                 )
-        # It settles.
+        gone = {name[2:] for name in self.known} - {name[2:] for name in now}
+        assert bool(gone) <= ("[pruned]" in result.stderr)
+        self.hold_flags(results, result.stderr)
+        # It settles, and tells no event twice.
         for name in now.keys() & self.known.keys():
             assert now[name] == self.known[name] or now[name][1] != self.known[name][1], name
-        before = stamps()
-        cli(*command)
+        before, again = stamps(), cli(*command)
         assert stamps() == before
+        assert {*again.stderr.splitlines()} <= {*result.stderr.splitlines()} or gone
+        assert "attention:" not in again.stderr.replace("attention:", "", bool(held))
         self.known = now
+
+    def hold_flags(self, results, told):
+        """No level gets a milder flag than a row gave it, unless its table says so aloud."""
+        for result in results.values():
+            cycle = result["cycle"]
+            if result["pruned"]:
+                self.applied.pop(cycle, None)
+            if result["status"] not in ("written", "unchanged"):
+                continue
+            pres, flags = (read(result["output"], n, 0) for n in ("PRES", "DOXY_ADJUSTED_QC"))
+            for top, flag in self.applied.get(cycle, {}).items():
+                if (flags[pres >= (top or -5)] < flag.encode()).any():
+                    assert "[flag-lifted]" in told and self.has_table and top != 1500
+            rows = self.rows.items() if self.has_table else ()
+            self.applied[cycle] = {top: flag for (at, top), flag in rows if at == cycle}
 
 
 @pytest.mark.parametrize(

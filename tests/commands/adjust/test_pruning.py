@@ -58,7 +58,8 @@ def test_a_stale_file_is_named_even_quietly_and_goes_only_with_prune(failed_sens
     result = night("--prune", "--json", "-q", "--log-file", "log")
     last = records(result)[-1]
     assert (last["status"], last["stale"], last["pruned"]) == ("skipped", str(FIFTH), True)
-    assert (result.stderr, os.listdir("adjusted"), due()["stale"]) == ("", [], [])
+    assert result.stderr.startswith(f"attention: {FIFTH.name}: removed: nothing is carried on")
+    assert (os.listdir("adjusted"), due()["stale"]) == ([], [])
     assert f"removed: {FIFTH}" in Path("log").read_text()
 
 
@@ -74,7 +75,8 @@ def test_real_time_output_goes_at_once_when_its_input_goes_to_delayed_mode(how, 
     assert files_under("adjusted") == [path.name]
     shutil.copy(adjusted(path, output="work"), "in")
     assert "gone to delayed mode" in due()["stale"][0]["reason"]
-    assert (cli("adjust", "in", *how, "-q").stderr, files_under("adjusted")) == ("", [])
+    assert cli("adjust", "in", *how, "-q").stderr.endswith("gone to delayed mode [pruned]\n")
+    assert files_under("adjusted") == []
 
 
 @pytest.mark.parametrize("coefficients", [("-c", "early.csv"), ()])
@@ -129,9 +131,18 @@ def test_what_merely_cannot_be_read_prunes_nothing(fleet, name):
     assert (night("-c", "c", "--prune").exit_code, stamps()) == (1, before)
 
 
-def test_coefficients_that_are_withdrawn_from_a_place_in_use_are_pruned(fleet):
-    Path("c/9900002_summary.txt").unlink(), Path("c/9900004_flags.csv").unlink()
+def test_what_its_own_source_withdraws_is_pruned(fleet):
+    Path("c/9900002_summary.txt").write_text("last_cycle,slope\n4,1.1")
+    Path("c/9900004_flags.csv").write_text("cycle,flag\n5,1")
     night("-c", "c", "--prune", "-j", 2)
+    assert files_under("adjusted") == ["BR9900001_005.nc", "BR9900003_005.nc"]
+
+
+def test_what_lacks_its_source_goes_only_with_force(fleet):
+    Path("c/9900002_summary.txt").unlink(), Path("c/9900004_flags.csv").unlink()
+    assert night("-c", "c", "--prune", "-q").stderr.count("--prune --force removes it") == 2
+    assert files_under("adjusted") == fleet
+    night("-c", "c", "--prune", "--force")
     assert files_under("adjusted") == ["BR9900001_005.nc", "BR9900003_005.nc"]
 
 
@@ -195,14 +206,17 @@ def test_a_file_without_a_checksum_goes_only_if_its_values_follow_from_its_recor
     assert output.exists() == edited
 
 
-def test_delayed_mode_without_a_checksum_goes_only_if_its_time_stamp_is_ours():
+def test_delayed_mode_without_a_checksum_goes_only_by_force_and_if_its_time_stamp_is_ours():
     shutil.copytree(ROOT / "tests/release_1_1_0/input", "in")
     shutil.copytree(ROOT / "tests/release_1_1_0/delayed", "adjusted")
     Path("early.csv").write_text("wmo,last_cycle,slope\n9900001,2,1.1")
     os.utime(PROFILES / "BD9900001_005.nc", (0, 0))
     for name in ("BD9900001_010.nc", "BD9900001_012.nc"):
         os.utime(PROFILES / name, (0, 4e9))
-    assert "no checksum" in cli("adjust", "in", "-c", "early.csv", "--prune", "-q").stderr
+    command = ("adjust", "in", "-c", "early.csv", "--prune", "-q")
+    assert "being of an earlier release" in cli(*command).stderr
+    assert len(files_under("adjusted")) == 3
+    assert "no checksum" in cli(*command, "--force").stderr
     assert files_under("adjusted") == ["BD9900001_010.nc", "BD9900001_012.nc"]
 
 
@@ -251,15 +265,6 @@ def test_a_forgotten_c_is_one_error_and_calls_nothing_stale(fleet):
     assert (result.exit_code, len(result.stderr.splitlines())) == (2, 1)
 
 
-def test_an_unmounted_flag_table_does_not_undo_a_review():
-    delivered(3), station(), Path("c").mkdir()
-    (table := Path("c/9900001_flags.csv")).write_text("cycle,top,flag\n5,500,4")
-    night("-c", "c"), table.unlink()
-    before, result = stamps(), night("-c", "c", "-q")
-    assert (result.exit_code, "this run finds none" in result.stderr, stamps()) == (1, True, before)
-    assert "so they are dropped" in night().stderr and stamps() != before
-
-
 def test_a_night_that_lacks_the_table_of_its_delayed_mode_says_so():
     Path("rows.csv").write_text("wmo,cycle,top,flag\n9900001,3-,900,4")
     delivered(3, flags="rows.csv"), station()
@@ -275,14 +280,14 @@ def test_status_foresees_that_an_edit_is_in_the_way():
     assert "in the way" in due()["refused"][0]["reason"] and night().exit_code == 1
 
 
-def test_a_slope_of_another_float_does_not_vouch_for_a_forgotten_c(fleet):
+def test_numbers_have_no_source_that_could_withdraw_them(fleet):
     settings = Path("argo-o2.toml")
     settings.write_text("[float.9900003]\nslope = 1.2\n[float.9900004]\nslope = 1.2")
     night("--prune", "--flags", "c")
     assert files_under("adjusted") == fleet
-    settings.write_text("[float.9900004]\nslope = 1.2")  # but it does for another slope
-    night("--prune", "--flags", "c")
-    assert set(fleet) - set(files_under("adjusted")) == {"BR9900003_005.nc"}
+    settings.write_text("[float.9900004]\nslope = 1.2")
+    assert "given as numbers" in night("--prune", "--flags", "c").stderr
+    assert files_under("adjusted") == fleet
 
 
 def test_delayed_mode_that_is_cut_short_is_named():
@@ -304,7 +309,7 @@ def test_a_place_that_was_renamed_is_trusted_once_it_has_served_the_file(fleet):
     before = stamps()
     night("-c", "decisions")
     assert stamps() == before
-    Path("decisions/9900002_summary.txt").unlink()
+    Path("decisions/9900002_summary.txt").write_text("last_cycle,slope\n4,1.1")
     night("-c", Path("decisions").resolve(), "--prune")
     assert set(fleet) - set(files_under("adjusted")) == {"BR9900002_005.nc"}
 

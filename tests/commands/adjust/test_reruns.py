@@ -72,7 +72,11 @@ USUAL |= {"error_growth": 1, "error_since": "2022-03-03"}
 
 
 def test_every_option_is_known_to_change_a_result_or_not():
-    options = {field.name for field in dataclasses.fields(Request)} - {"floats", "_beside"}
+    options = {field.name for field in dataclasses.fields(Request)} - {
+        "floats",
+        "_beside",
+        "_typed",
+    }
     assert options == CHANGES.keys() | NO_CHANGES
 
 

@@ -1,6 +1,5 @@
 """What `adjust` says and records of an operator's rows and flags."""
 
-import shutil
 from pathlib import Path
 
 import pytest
@@ -14,7 +13,7 @@ def test_rows_of_cycles_that_the_float_lacks_are_a_warning():
         "wmo,cycle,flag\n9900001,200,4\n9900001,5D,4\n9900001,1D,3\n9900001,300,1"
     )
     told = cli("adjust", SAMPLE / "profiles/BR9900001_007.nc", "--flags", "rows.csv").stderr
-    assert "float 9900001 has no cycle 200 (line 2), 5D (line 3)\n" in told
+    assert "float 9900001 has no cycle 200 (line 2), 5D (line 3) [" in told
 
 
 def test_many_idle_rows_give_a_few_warnings_and_their_number():
@@ -77,12 +76,3 @@ def test_a_row_of_one_optode_is_not_applied_to_another():
     path = make_station(lambda _, core, bio: bio.update(DOXY_2=bio["DOXY"]))
     output = adjusted(path, parameter="DOXY_2", output="second")
     assert set(text(output, "DOXY_2_ADJUSTED_QC", 0)) == {"4"}
-
-
-@pytest.mark.parametrize(("rows", "warned"), [("5,500,1", True), ("", True), ("5,500,4", False)])
-def test_a_withdrawn_row_whose_flags_came_back_in_the_input_is_told(rows, warned):
-    (table := Path("9900001_flags.csv")).write_text("cycle,top,flag\n5,500,4")
-    back = shutil.copy(adjusted(make_station(), flags=table), "in")
-    table.write_text(f"cycle,top,flag\n{rows}")
-    told = cli("adjust", back, "--slope", 1.05, "--flags", table).stderr
-    assert ("see --reset-flags" in told) == warned

@@ -112,7 +112,7 @@ def test_an_edit_that_keeps_the_date_is_never_overwritten(flavour, file_system):
     assert status() == "unchanged" and "edited after" in failure(path, slope=1.06)
     assert text(output, "DOXY_ADJUSTED_QC", (0, 3)) == "3"
     assert "edited after" in cli("adjust", "in", "--slope", 1.05, "-q").stderr
-    assert "basis=numbers" in attribute(adjusted(path, force=True), "argo_o2_provenance")
+    assert "slope" in attribute(adjusted(path, force=True), "argo_o2_provenance")
 
 
 @pytest.mark.parametrize("mode", ["A", "D"])

@@ -61,9 +61,10 @@ def test_values_errors_flags_and_record(flag):
     errors = np.hypot(10 * back, 0.005 * values * deep)
     assert read(result.output, "DOXY_ADJUSTED_ERROR", 0) == approx(errors, abs=1e-4)
     assert text(result.output, "DOXY_ADJUSTED_QC", 0) == "1" * 20 + "2" * 35
-    # The three near-surface levels are unpumped, and flagged 3.
-    assert result.salinity == {"flagged": 38, "substituted": 38}
-    assert result.counts["causes"]["salinity"] == 38
+    # The three near-surface levels are flagged 3 only because they are unpumped.
+    assert result.salinity == {"flagged": 38, "substituted": 35}
+    assert result.counts["causes"]["salinity"] == 35
+    assert "bad PSAL substituted from a table, " in record(result.output, "COMMENT")
     assert record(result.output, "COEFFICIENT").endswith("SUBSTITUTE=0:36/1000:35")
     Path("salt.csv").unlink()
     assert argo_o2.check(result.output, core_dir="in")[0].verified
@@ -314,3 +315,59 @@ def test_a_proxy_is_remembered_after_its_record_is_replaced():
         shutil.copy(adjusted(path, mode="A", slope=slope), path)
         assert "proxy" not in record(path, "COMMENT")
         assert "PSALproxy" in failure(path, substitute_salinity=table())
+
+
+def test_a_table_of_another_float_mends_nothing():
+    shutil.copy(adjusted(make_station(cycle=7), output="work"), "in")
+    shutil.copy(adjusted(spoilt(8)[0], output="work"), "in"), spoilt(9, "3")
+    result = carried(substitute_salinity=table("wmo,pres,psal\n9900002,0,35"))
+    assert (result.status, result.reason) == ("skipped", carried().reason)
+
+
+def test_its_own_takes_no_level_with_a_bad_pressure():
+    level(3, 35)
+    put("in/R9900001_003.nc", "PSAL", (0, slice(50, None)), 30)
+    put("in/R9900001_003.nc", "PRES_QC", (0, slice(50, None)), "44444")
+    points = record(adjusted(spoilt()[0], substitute_salinity="own"), "COEFFICIENT").split("=")[-1]
+    assert {pair.split(":")[1] for pair in points.split("/")} == {"35"}
+
+
+def test_the_substitute_is_taken_at_the_adjusted_pressure():
+    core = core_of(path := spoilt()[0])
+    for name in ("PRES", "TEMP", "PSAL"):
+        put(core, f"{name}_ADJUSTED", 0, read(core, name, 0) + (20 if name == "PRES" else 0))
+        put(core, f"{name}_ADJUSTED_QC", 0, text(core, f"{name}_QC", 0))
+    put(core, "DATA_MODE", 0, "D")
+    output = adjusted(path, slope=1, substitute_salinity=table("pres,psal\n0,30\n100,36"))
+    best = np.interp(read(core, "PRES_ADJUSTED", 0), [0, 100], [30, 36])
+    right = read(path, "DOXY", 0) * per_mbar(path, best) / per_mbar(path, read(core, "PSAL", 0))
+    assert read(output, "DOXY_ADJUSTED", 0) == approx(right, rel=1e-4)
+
+
+def test_unpumped_salinity_is_replaced_only_if_that_below_it_has_failed():
+    output = adjusted(path := make_station(), slope=1, substitute_salinity=table())
+    assert read(output, "DOXY_ADJUSTED", 1) == approx(read(path, "DOXY", 1))
+    assert text(output, "DOXY_ADJUSTED_QC", 1) == "111"
+    assert (
+        text(adjusted(spoilt(flag="3")[0], substitute_salinity="own"), "DOXY_ADJUSTED_QC", 1)
+        == "222"
+    )
+
+
+def test_a_real_floats_sound_cycles_keep_their_flags(real):
+    options = {"slope": 1, "cycles": "1-20"}
+    plain, mended = (
+        [
+            r.counts["flags"]
+            for r in argo_o2.adjust(real / "gdac/coriolis/3902131", **more)
+            if r.output
+        ]
+        for more in (options, options | {"substitute_salinity": "own"})
+    )
+    assert [one["1"] for one in mended] == [one["1"] for one in plain]
+
+
+def test_the_record_defines_its_salinity_beside_the_optode_pressure():
+    output = adjusted(spoilt()[0], substitute_salinity=table(), optode_pressure=True, offset=1)
+    assert record(output, "EQUATION").endswith("S=best PSAL, or SUBSTITUTE(PRES) where it failed")
+    assert argo_o2.check(output, core_dir="in")[0].verified

@@ -8,7 +8,15 @@ import pytest
 from pytest import approx
 
 import argo_o2
-from optode_files import SBE63, STERN_VOLMER, data_centre, write_cycle, write_meta, written
+from optode_files import (
+    POLYNOMIAL,
+    SBE63,
+    STERN_VOLMER,
+    data_centre,
+    write_cycle,
+    write_meta,
+    written,
+)
 from support import SAMPLE, cli, core_of, put, read, records, text
 
 
@@ -136,13 +144,14 @@ def test_a_substitute_salinity_of_the_data_centre_is_no_difference():
     assert raw.verdict == "not_recomputed" and "substitute salinity" in raw.reason
 
 
-def test_a_second_optode_has_its_own_calibration_and_verdict():
+@pytest.mark.parametrize("delay", ["PHASE_DELAY_DOXY_2", "PHASE_DELAY_DOXY"])
+def test_a_second_optode_has_its_own_calibration_and_verdict(delay):
     def change(station, core, bio):
         water = [core[name][0] for name in ("PRES", "TEMP", "PSAL")]
         temp, flags, _ = bio["TEMP_DOXY"]
         where = station["lon"], station["lat"]
         doxy = data_centre(SBE63, temp * 0 + 20, temp, *water, *where, ["no density"])
-        bio["PHASE_DELAY_DOXY_2"] = (temp * 0 + 20, flags, False)
+        bio[delay] = (temp * 0 + 20, flags, False)
         bio["TEMP_DOXY_2"], bio["DOXY_2"] = bio["TEMP_DOXY"], (doxy, *bio["DOXY"][1:])
 
     meta, path = write_meta(STERN_VOLMER), write_cycle(STERN_VOLMER, change=change)
@@ -211,3 +220,12 @@ def test_real_floats_match_by_habit_once_they_have_their_factory_coefficients(re
         shutil.copyfile(path, path.name)
     found = [result.raw for result in argo_o2.check(".", raw=True)]
     assert {(raw.verdict, "no vapour term" in raw.cause) for raw in found} == {("matches", True)}
+
+
+@pytest.mark.parametrize(("way", "verdict"), [((), "matches"), (["small b2"], "differs")])
+def test_a_polynomial_that_is_written_with_six_digits_is_no_fault(way, verdict):
+    """Its large terms nearly cancel, as a real foil's do."""
+    foil = POLYNOMIAL | {"c0": 101420.54, "c5": -100000.04, "c1": -55.25004}
+    write_meta({name: f"{value:.5E}" if name[0] == "c" else value for name, value in foil.items()})
+    raw = raw_of(write_cycle(foil, way))
+    assert (raw.verdict, raw.difference > 0.1) == (verdict, True)

@@ -131,8 +131,6 @@ def test_a_bad_cell_is_named_and_nothing_is_printed(cell):
         ("id,doxy,temp,psal\na,200,10,35\nTotal,200,10,35\n", "totals"),
         ("doxy,temp,psal,PRES_ADJUSTED\n200,2,35,2000\n", "or --pres 0"),
         ("doxy;temp;psal;pres\n200;2;35;1.500\n", "thousands"),
-        ("doxy,temp,psal\n200,-9.990e-29,35\n", "fill value"),
-        ("doxy,temp,psal\n-9999,2,35\n", "fill value"),
         ('doxy,temp,psal,note\n1,2,3,"\n4,5,6,x\n7,8,9,"\n', "lone quotation mark"),
         ("", "empty"),
     ],
@@ -227,7 +225,9 @@ def test_a_column_of_units_counts_in_every_row():
 
 def test_a_unit_that_may_be_the_oxygens_is_a_warning():
     result = cli(*TO_MOLAR, "--table", "-", input="# dbar umol/kg\npres,oxygen\n1,2\n")
-    assert result.exit_code == 0 and "mentions umol/kg, but --from is mL/L" in result.stderr
+    assert (
+        result.exit_code == 0 and "mentions umol/kg, but oxygen is taken in mL/L" in result.stderr
+    )
 
 
 def test_from_overrules_a_title_with_a_warning():

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import argo_o2
 from argo_o2.commands.download.gdac import dacs_in_index, download_float
-from argo_o2.commands.download.listings import names_in
+from argo_o2.commands.download.web import names_in
 from servers import answer, serving
 from support import SAMPLE, cli, files_under, put, read, records
 

@@ -110,3 +110,10 @@ def test_cycles_that_are_left_out_are_given_as_a_range(late_float):
     grid_files.write_ncep(Path("ncep"), SPEC.launch - 10, NCEP_END)
     told = cli("fit", "air", "float", "--reanalysis", "ncep").stdout
     assert re.search(r"NCEP ended .*: cycles \d+-20\.", told) and "cycle 15" not in told
+
+
+def test_a_missing_trajectory_of_format_3_1_is_named(real):
+    source = real / "gdac/coriolis/3902131"
+    shutil.copytree(source, "3902131", ignore=shutil.ignore_patterns("*BRtraj.nc", "profiles"))
+    with pytest.raises(argo_o2.FitError, match=r"no 3902131_BRtraj\.nc, which holds the in-air"):
+        argo_o2.fit_air("3902131", air_pressure=1012)

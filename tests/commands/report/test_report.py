@@ -1,5 +1,6 @@
 import re
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from pytest import approx
 import argo_o2
 from argo_o2.argo.locating import Locator
 from argo_o2.commands.report import figures
-from argo_o2.commands.report.deep import deep_surfaces, trend
+from argo_o2.commands.report.deep import Surface, deep_surfaces, trend
 from argo_o2.commands.report.gathering import gather
 from fleet import make_fleet
 from support import SAMPLE, cli, make_station, put
@@ -129,6 +130,26 @@ def test_a_substitute_salinity_is_drawn_and_is_the_cause_of_its_flags(float_dir)
     (station,) = gather(files, Locator(float_dir), "DOXY").stations
     measured, substitute = station.salinity[:, station.pres > 1000]
     assert measured - substitute == approx(0.3, abs=0.15)  # the sample's fault
-    assert station.causes == {"salinity": 22, "raw_flag": 1}
+    assert station.causes == {"salinity": 19, "raw_flag": 1}  # and not the three unpumped levels
     page = argo_o2.write_report("adjusted", core_dir=float_dir).read_text()
     assert page.count("<img") == 7 and "Substitute salinity" in page
+
+
+def test_both_deep_trends_are_of_the_same_profiles_and_end_with_them():
+    days = np.arange(0, 1500, 50.0)
+    raw = np.where(days < 700, 200 - 4 * days / 365, 192.0)
+    surface = Surface(1800, 36, days, raw, np.where(days < 700, 1.05 * raw, np.nan), days > 0)
+    (of_raw, line), (of_adjusted, _) = surface.trend(surface.raw), surface.trend(surface.adjusted)
+    assert of_raw == approx(of_adjusted) == approx(-400 / np.median(raw[days < 700]))
+    assert np.array_equal(np.isnan(line), days >= 700)
+
+
+def test_shallow_descents_do_not_outvote_deep_ascents():
+    ascents = gather(sorted(SAMPLE.glob("profiles/BR*[0-9].nc")), Locator(), "DOXY").stations
+    descents = [
+        replace(one, id=one.id._replace(direction="D"), deep=one.deep[:, one.deep[0] < 300])
+        for one in ascents
+    ]
+    assert [one.pres for one in deep_surfaces(ascents + descents)] == [
+        deep_surfaces(ascents)[0].pres
+    ]

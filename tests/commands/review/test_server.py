@@ -123,3 +123,16 @@ def test_the_command_prints_its_address_first_and_stops_quietly():
 @pytest.mark.parametrize("options", [["--port", 8000], ["--serve", "-o", "page.html"]])
 def test_options_that_would_be_ignored_are_refused(options):
     assert cli("review", make_station().parent, *options).exit_code == 2
+
+
+def test_a_connection_that_outlives_the_server_saves_nothing(server):
+    connection = http.client.HTTPConnection(*server.server_address, timeout=30)
+    body = changes(removed=[2]).encode()
+    connection.putrequest("POST", f"/?token={server.token}")
+    connection.putheader("Content-Length", str(len(body)))
+    connection.endheaders()
+    assert ask(server.url)[0] == 200  # so the earlier connection has been accepted
+    server.shutdown(), server.server_close()
+    connection.send(body)
+    with connection.getresponse() as response:
+        assert (response.status, Path("f.csv").read_bytes()) == (503, TABLE)

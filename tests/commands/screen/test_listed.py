@@ -67,7 +67,7 @@ def test_an_answer_to_one_list_hides_neither_a_worse_one_nor_a_spike():
     screened(audit, output="f.csv")
     Path("f.csv").write_text(Path("f.csv").read_text().replace(",,,3,", ",,,1,"))
     assert screened(audit, output="f.csv")[0] == []
-    assert [screened(grey, output="f.csv")[0] for _ in range(2)] == [[("3A", 4)], []]
+    assert [screened(grey, output="f.csv")[0] for _ in range(2)] == [[("3-", 4)], []]
     put("in/BR9900001_003.nc", "DOXY", (0, 30), 400)
     assert [row["reason"] for row in argo_o2.screen("in", "f.csv")[0]["proposals"]] == ["spike"]
     condemned = argo_o2.adjust("in", slope=1, flags="f.csv")[2]

@@ -99,7 +99,7 @@ def test_each_optodes_rows_say_whose_they_are():
         assert argo_o2.screen(path, "d/", parameter=parameter)[0]["errors"] == []
     for parameter, levels in (("DOXY", [30]), ("DOXY_2", [30, 40]), ("DOXY_3", [])):
         found = FlagTables().find("9900001", [], "d", None, parameter)
-        assert ([row.top for row in found.rows], found.warnings) == (
+        assert ([row.top for row in found.rows], found.messages) == (
             pytest.approx(pres[levels]),
             [],
         )
