@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+ESLINT := .ci/node_modules/.bin/eslint --config .ci/eslint.config.mjs
 
-.PHONY: demo test test-slow lint benchmark
+.PHONY: demo test test-slow lint docs benchmark
 
 demo: .venv/installed
 	$(BIN)/argo-o2 adjust sample_data --report
@@ -14,10 +15,17 @@ test: .venv/installed-dev
 test-slow: .venv/installed-dev
 	$(BIN)/pytest -n auto --dist worksteal -m slow
 
-lint: .venv/installed-dev
+# The page joins its scripts, so they are linted one by one and then as one.
+lint: .venv/installed-dev .ci/node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(ESLINT) argo_o2
+	cat argo_o2/commands/review/*.js | $(ESLINT) --stdin --no-inline-config
+
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
 
 benchmark: .venv/installed-dev
 	for part in run centre rows review reanalysis bottles convert; do $(BIN)/python benchmarks/$$part.py || exit; done
@@ -29,4 +37,12 @@ benchmark: .venv/installed-dev
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+.venv/installed-docs: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[docs]'
+	touch $@
+
+.ci/node_modules: .ci/package.json
+	npm install --prefix .ci --silent --no-package-lock
 	touch $@
