@@ -51,40 +51,6 @@ _OXYGEN_WORDS = {"oxygen", "doxy", "oxy", "o2", "do", "dissolved", "winkler"}
 _RUN_TOGETHER = re.compile(r"^(q[cf]?|flag|)(oxygen|doxy|oxy|o2)(q[cf]?|f|flags?|qual|)$")
 
 
-class _OdvFlags(NamedTuple):
-    """A column of flags."""
-
-    at: int
-    of: int | None  # the place of the column that it covers, or None for the whole row
-    bad: tuple[int, ...]  # empty for a scheme that we do not know
-    has_letters: bool
-
-
-def _odv_flags(table: Table) -> list[_OdvFlags]:
-    """Each such column. One for a column that the table lacks is not among them."""
-    found = []
-    keys = list(map(column_key, table.names))
-    bare = [column_key(name.partition("[")[0]) for name in table.names]
-    for at, name in enumerate(table.names):
-        if not (match := _ODV_NAME.fullmatch(name)):
-            continue
-        scheme, named = column_key(match["scheme"] or ""), match["of"] or match["named"] or ""
-        key, of = column_key(named), None
-        if key in ("", _WHOLE_ROW):
-            # Outside Ocean Data View, a table's only QF is for the whole row.
-            if not key and (scheme or keys.count("qf") > 1):
-                of = at - 1
-        elif key in keys or key in bare:
-            of = keys.index(key) if key in keys else bare.index(key)
-        else:
-            continue
-        bad = _BAD_BY_SCHEME.get(scheme, ())
-        if scheme == "wocectd" and of == table.index["oxygen"]:
-            bad += (UNCALIBRATED,)
-        found.append(_OdvFlags(at, of, bad, scheme == "seadatanet"))
-    return found
-
-
 class Flags(NamedTuple):
     """A column of flags, and those of them that take the value from another column."""
 
@@ -158,15 +124,30 @@ def settle_flags(table: Table, rows: Sequence[Row]) -> tuple[list[Flags], list[M
 def _of_odv(table: Table) -> tuple[list[Flags], list[str]]:
     """Those of Ocean Data View's flags that are used, and the names of any in unknown schemes."""
     read = [role for role in ("oxygen", "pres", "temp", "psal") if role in table.index]
-    roles: dict[int | None, str] = {table.index[role]: role for role in read}
-    roles[None] = _ROW
+    roles = {table.index[role]: role for role in read}
+    keys = list(map(column_key, table.names))
+    bare = [column_key(name.partition("[")[0]) for name in table.names]
     found, unknown = [], []
-    for at, of, bad, has_letters in _odv_flags(table):
-        if of in roles and bad:
+    for at, name in enumerate(table.names):
+        if not (match := _ODV_NAME.fullmatch(name)):
+            continue
+        scheme = column_key(match["scheme"] or "")
+        named = column_key(match["of"] or match["named"] or "")
+        # Outside Ocean Data View, a table's only QF is for the whole row.
+        if named == _WHOLE_ROW or not (named or scheme or keys.count("qf") > 1):
+            of: str | None = _ROW
+        elif not named:
+            of = roles.get(at - 1)
+        else:
+            names = keys if named in keys else bare
+            of = roles.get(names.index(named)) if named in names else None
+        if of and (bad := _BAD_BY_SCHEME.get(scheme)):
+            if (scheme, of) == ("wocectd", "oxygen"):
+                bad += (UNCALIBRATED,)
             table.adopt_at(f"flags {at}", at)
-            found.append(Flags(f"flags {at}", roles[of], bad, has_letters))
-        elif roles.get(of) in ("oxygen", _ROW):
-            unknown.append(table.names[at])
+            found.append(Flags(f"flags {at}", of, bad, scheme == "seadatanet"))
+        elif of in ("oxygen", _ROW):
+            unknown.append(name)
     return found, unknown
 
 
