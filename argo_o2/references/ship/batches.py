@@ -9,11 +9,11 @@ import numpy as np
 
 from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import TextError
-from argo_o2.text.numbers import FILLS, is_number
+from argo_o2.references.ship.samples import without_fills
+from argo_o2.text.numbers import is_number
 from argo_o2.text.table import Row, Table
 
 _BATCH = 1000  # rows
-_FILLS = np.array(list(FILLS))
 
 
 class DataRows:
@@ -98,7 +98,7 @@ class Batch:
             with contextlib.suppress(ValueError):  # plain numbers are read at once
                 values = np.fromiter(map(float, cells), float, len(cells))
                 if not np.isinf(values).any():
-                    return np.where(np.isin(values, _FILLS), np.nan, values)
+                    return without_fills(values)
         lines: dict[str, int] = {}
         for cell, line in zip(cells, self.lines, strict=True):
             lines.setdefault(cell, line)

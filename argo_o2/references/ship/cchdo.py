@@ -19,10 +19,10 @@ from argo_o2.references.ship.samples import (
     Samples,
     ShipFile,
     known_unit,
+    without_fills,
 )
 from argo_o2.text import columns
 from argo_o2.text.header import column_key
-from argo_o2.text.numbers import FILLS
 from argo_o2.text.unit_spelling import unit_in_name
 
 _BY_PROFILE, _BY_LEVEL = ("N_PROF",), ("N_PROF", "N_LEVELS")
@@ -108,8 +108,7 @@ def _unit_of_name(name: str) -> str | None:
 
 
 def _numbers(file: NcFile, name: str) -> Floats:
-    values = unpacked(file.array(name).ravel(), file.attributes(name))
-    return np.where(np.isin(values, list(FILLS)), np.nan, values)
+    return without_fills(unpacked(file.array(name).ravel(), file.attributes(name)))
 
 
 def _by_profile(file: NcFile, name: str) -> Floats:

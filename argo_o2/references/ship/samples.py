@@ -1,5 +1,6 @@
 """A ship's samples, whatever file they came from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from pathlib import Path
@@ -13,6 +14,7 @@ from argo_o2.chemistry.arrays import Floats
 from argo_o2.chemistry.units import unit_named
 from argo_o2.errors import UsageError
 from argo_o2.messages import Message
+from argo_o2.text.numbers import FILLS
 
 Indices = NDArray[np.int32]
 BAD_FLAGS = (3, 4, 5, 9)  # of WOCE; Argo's 3, 4 and 9 mean the same
@@ -20,6 +22,7 @@ BAD_IN_ODV = 8  # in Ocean Data View's own flags; in Argo's it is an estimate, a
 UNCALIBRATED = 1  # in a WOCE flag of the CTD's oxygen, where Argo's 1 is good
 LEAKED_OR_MISFIRED = (3, 4)  # in a WOCE flag of the bottle
 T68_PER_T90 = 1.00024
+_FILLS = np.array(list(FILLS))
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,11 @@ def known_unit(text: str, where: str) -> str:
         return unit_named(text)
     except ValueError as error:
         raise UsageError(f"{where}: {error}") from None
+
+
+def without_fills(values: Floats, own: Sequence[float] = ()) -> Floats:
+    """With NaN for the usual fill values, and for any that a file declares as its `own`."""
+    return np.where(np.isin(values, np.append(_FILLS, own)), np.nan, values)
 
 
 class Labels(NamedTuple):

@@ -12,12 +12,12 @@ from argo_o2.chemistry.arrays import Floats
 from argo_o2.errors import TextError, UsageError
 from argo_o2.messages import Message, warning
 from argo_o2.references.ship.positions import titled_degrees
-from argo_o2.references.ship.samples import T68_PER_T90, Labels, Samples, ShipFile
+from argo_o2.references.ship.samples import T68_PER_T90, Labels, Samples, ShipFile, without_fills
 from argo_o2.text.dates import parse_date
 from argo_o2.text.encoding import tidy
 from argo_o2.text.header import column_key
 from argo_o2.text.juld import to_juld
-from argo_o2.text.numbers import FILLS, parse_number
+from argo_o2.text.numbers import parse_number
 
 _WIDTH = 11  # characters of a column. Full ones touch.
 _NAME = re.compile(r"# *name +\d+ *= *([^:]*)")
@@ -59,13 +59,12 @@ def read_seabird(source: ShipFile, lines: list[str]) -> Samples:
     names = [name.strip() for name in _NAME.findall(header)]
     is_cast = not any(map(_TITLES.match, lines[end : end + 1]))
     rows = _scans(file, names, lines, end) if is_cast else _bottles(file, lines, end)
-    bad = [*FILLS, *_bad_flags(file, header)]
+    bad = _bad_flags(file, header)
 
     def values(name: str | None) -> Floats:
         if name is None:
             return np.full(len(rows.cells), np.nan)
-        numbers = _numbers(file, rows, name)
-        return np.where(np.isin(numbers, bad), np.nan, numbers)
+        return without_fills(_numbers(file, rows, name), bad)
 
     pres = _required(file, rows, source.pres_column, _PRESSURES, "--pres-column")
     if pres.lower() not in _PRESSURES and re.match("pr|dep", pres.lower()):
