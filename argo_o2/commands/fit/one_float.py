@@ -72,7 +72,7 @@ def fit_float(
     if files.substitutes.by_profile:
         matchups.description += ", with a substitute for bad salinity"
     earlier = Earlier.read(method.on, method.fit, files, locator) if method.on else None
-    life = differences = None
+    differences = None
     if matchups.method == "bottles":
         fits, differences = fit_ship(matchups, files, method.terms, earlier)
     else:
@@ -85,20 +85,20 @@ def fit_float(
     record = as_record(
         wmo, matchups, fits, method.breaks, flags.table.path if flags.table else None
     )
-    text = coefficient_text(record, fits.pairs.launch_juld)
-    if target.output and earlier:
-        text = tied_table(record, earlier, Path(target.output))
-        _require_other_file(Path(target.output), Path(earlier.source.name))
+    output, tied = Path(target.output) if target.output else None, None
+    if output and earlier:
+        tied = tied_table(record, earlier, output)
+        _require_other_file(output, Path(earlier.source.name))
     if target.plot and plot_format:
         from argo_o2.commands.fit.plot import plot_fit
 
         title = f"Float {wmo}, fit {fits.recommended.number}: {matchups.description}"
         write_whole(Path(target.plot), plot_fit(fits, title, plot_format, differences))
-    if target.output:
-        replaced, other = origin_of(Path(target.output))
-        write_whole(Path(target.output), text.encode())
-        tie = Path(target.output).with_name(tied_name(wmo))
-        if not earlier and tie.exists() and not replaced_among([Path(target.output), tie]):
+    if output:
+        replaced, other = origin_of(output)
+        write_whole(output, (tied or coefficient_text(record, fits.pairs.launch_juld)).encode())
+        tie = output.with_name(tied_name(wmo))
+        if not earlier and tie.exists() and not replaced_among([output, tie]):
             text = f"{tie} was made from an earlier fit; run fit bottles --on again"
             add_to_json(record, [warning("several-sources", text)])
         if other not in (None, wmo):
