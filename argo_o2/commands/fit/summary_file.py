@@ -26,6 +26,7 @@ from argo_o2.text.wording import listing
 
 _MOST_NAMES = 15  # of data files
 Record = dict[str, Any]
+_TERMS = ("slope", "drift", "incline_t", "offset", "do_cor_pres")
 
 
 def coefficient_text(record: Record, launch_juld: float) -> str:
@@ -79,9 +80,7 @@ def _summary(record: Record, launch_juld: float) -> str:
     fullest = Equation(1.0, do_cor_pres=any(fit["do_cor_pres"] for fit in record["fits"]))
     lines.append(f"equation: {fullest.equation_text()}")
     for fit in record["fits"]:
-        terms = {
-            name: fit[name] for name in ("slope", "drift", "incline_t", "offset", "do_cor_pres")
-        }
+        terms = {name: fit[name] for name in _TERMS}
         equation = Equation(**terms, launch_juld=launch_juld)
         lines += [
             "",
@@ -126,9 +125,8 @@ def tied_table(record: Record, earlier: Earlier, output: Path) -> str:
     lines.append(f"% {to_ascii(replacing(Path(source.name)))[0]}")
     if source.last_profile_juld:
         lines.append(f"% profilelastdate: {juld_stamp(source.last_profile_juld)}")
-    terms = ("slope", "drift", "incline_t", "offset", "do_cor_pres")
     rows: list[list[Any]] = [
-        ["wmo", "first_cycle", "last_cycle", *terms, "launch_date", "error", "comment"]
+        ["wmo", "first_cycle", "last_cycle", *_TERMS, "launch_date", "error", "comment"]
     ]
     cycles, _, oxygen = record["description"].partition(", matched")[0].partition(" vs. ")
     for old, entry in zip(earlier.entries, earlier.tied(fit), strict=True):
@@ -141,7 +139,7 @@ def tied_table(record: Record, earlier: Earlier, output: Path) -> str:
         rows.append(
             [
                 *(record["wmo"], entry.cycles.first, entry.cycles.last),
-                *(getattr(entry.equation, name) for name in terms),
+                *(getattr(entry.equation, name) for name in _TERMS),
                 launch and _as_iso(juld_stamp(launch)),
                 given and f"{given.size:g}{'%' if given.percent else ''}",
                 f"{entry.comment}, tied to {oxygen} at {cycles} (standard error {error:.2f}%)",

@@ -254,7 +254,7 @@ def flags_figure(stations: Stations) -> Figure | None:
     return figure
 
 
-def salinity_figure(stations: Sequence[MergedProfile]) -> Figure | None:
+def salinity_figure(stations: Stations) -> Figure | None:
     """Both against pressure, as a whole and on the substitute's own scale."""
     mended = [np.isfinite(station.salinity[1]) for station in stations]
     if not any(map(np.any, mended)):

@@ -24,7 +24,6 @@ from argo_o2.argo.locating import Locator, PathLike
 from argo_o2.argo.station import SURFACE_LAYER
 from argo_o2.argo.whole_float import without_core
 from argo_o2.commands.report import figures
-from argo_o2.commands.report.figures import salinity_figure
 from argo_o2.commands.report.gathering import Gathered, MergedProfile, gather
 from argo_o2.errors import FileError
 from argo_o2.flagging.searching import FlagTables
@@ -112,7 +111,7 @@ def _draw_panels(stations: list[MergedProfile], jobs: int | None) -> list[dict[s
         ),
         (
             "Substitute salinity",
-            salinity_figure,
+            figures.salinity_figure,
             "Where the salinity is flagged 3 or 4, the oxygen was computed with a substitute.",
             supply.replace("Saturation", "The measured salinity") if coreless and mended else "",
         ),

@@ -82,12 +82,13 @@ def status(
     seen, outputs = look_at(inputs + others, directory, optodes, jobs)
     ahead = forecast({path: seen[path] for path in inputs}, outputs, places)
     delayed = {path: one for path in inputs for one in seen[path] if isinstance(one, Glance)}
+    due = outdated(delayed, places, jobs)
+    if directory:
+        for wmo, its in files.items():
+            due += without_input(wmo, its, directory / wmo / "profiles")
     behind: dict[str, list[Outdated]] = {wmo: [] for wmo in files}
-    for one in outdated(delayed, places, jobs):
+    for one in due:
         behind[one.pop("wmo")].append(one)
-    for wmo, its in files.items() if directory else ():
-        for one in without_input(wmo, its, Path(directory or "", wmo, "profiles")):
-            behind[one.pop("wmo")].append(one)
     results = [
         _sum_up(
             wmo,
