@@ -61,12 +61,20 @@ def changes_from(old: BFile, made: Decisions | None, results: list[Adjusted]) ->
     after = median_gain(raw, np.concatenate([one.values for one in results]))
     gain = median_gain(old.file.numbers(parameter), old.file.numbers(values))
     errors = (old.file.numbers(f"{values}_ERROR"), np.concatenate([one.errors for one in results]))
-    return Changes(milder, worse, lifted, round(largest, 4), gain, after, *map(_median, errors))
+    return Changes(
+        milder, worse, lifted, round(largest, 4), gain, after, *map(_usual_error, errors)
+    )
 
 
-def _median(values: Floats) -> float | None:
-    known = values[np.isfinite(values)]
-    return round(float(np.median(known)), 3) if len(known) else None
+def median(values: Floats) -> float:
+    """That of some finite values. On one file's levels, numpy's own takes several times as long."""
+    ordered = np.sort(values)
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+
+
+def _usual_error(errors: Floats) -> float | None:
+    known = errors[np.isfinite(errors)]
+    return round(median(known), 3) if len(known) else None
 
 
 def _same_levels(old: Floats, new: Floats) -> Levels:
@@ -80,7 +88,7 @@ def _same_levels(old: Floats, new: Floats) -> Levels:
 def median_gain(raw: Floats, adjusted: Floats) -> float | None:
     """The median of adjusted over raw oxygen, or None without such levels."""
     usable = (raw > _LEAST_OXYGEN) & np.isfinite(raw + adjusted)
-    return round(float(np.median(adjusted[usable] / raw[usable])), 6) if usable.any() else None
+    return round(median(adjusted[usable] / raw[usable]), 6) if usable.any() else None
 
 
 def holds_all_of(there: NcFile, draft: NcFile, parameter: str, replaces_records: bool) -> bool:

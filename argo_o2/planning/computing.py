@@ -82,14 +82,27 @@ class Computed:
     messages: list[Message]  # of flags that the input keeps
 
 
-def compute(b: BFile, task: Task, inputs: Inputs, last: Decisions | None) -> Computed:
-    """Adjust and flag an input, whose `last` output may be known. Raises ArgoO2Error."""
+def _adjust(
+    b: BFile, task: Task, inputs: Inputs, last: Decisions | None
+) -> tuple[list[Adjusted], list[Adjusted], "_EarlierFlags"]:
     station, recipe = task.slot.profile, task.recipe
     profiles = oxygen_profiles(b, station, recipe)
     earlier = _EarlierFlags(b, task, last)
     ctd = read_ctd(inputs.core, station, inputs.core_data, bool(recipe.equation.lag))
     oxygen = [adjust_oxygen(earlier.released(one), ctd, recipe) for one in profiles]
     companions = [_adjust_partial_pressures(b, one, ctd, recipe, earlier) for one in oxygen]
+    return oxygen, list(filter(None, companions)), earlier
+
+
+def compute_oxygen(b: BFile, task: Task, inputs: Inputs, last: Decisions | None) -> list[Adjusted]:
+    """The oxygen that `compute` gives, for a caller that writes no record."""
+    return _adjust(b, task, inputs, last)[0]
+
+
+def compute(b: BFile, task: Task, inputs: Inputs, last: Decisions | None) -> Computed:
+    """Adjust and flag an input, whose `last` output may be known. Raises ArgoO2Error."""
+    recipe = task.recipe
+    oxygen, companions, earlier = _adjust(b, task, inputs, last)
     made = replace(
         task.sources,
         moved_from=earlier.moved_from,
@@ -103,8 +116,8 @@ def compute(b: BFile, task: Task, inputs: Inputs, last: Decisions | None) -> Com
         core_file=inputs.checksums[1],
     )
     decisions = earlier.by_optode | {recipe.parameter: made}
-    facts = _facts_about(b, profiles, recipe, earlier.qc)
-    return Computed(oxygen, list(filter(None, companions)), decisions, facts, earlier.told(oxygen))
+    facts = _facts_about(b, [one.profile for one in oxygen], recipe, earlier.qc)
+    return Computed(oxygen, companions, decisions, facts, earlier.told(oxygen))
 
 
 def oxygen_profiles(b: BFile, station: ProfileId, recipe: Recipe) -> list[Profile]:

@@ -12,6 +12,7 @@ from argo_o2.adjustment.lag import Lag
 from argo_o2.adjustment.profile import Adjusted
 from argo_o2.argo.names import parse_b_name
 from argo_o2.messages import Message, warnings_in
+from argo_o2.planning.changes import median
 from argo_o2.planning.targets import Target, Task, Undecided
 
 Status = Literal["written", "unchanged", "skipped", "failed"]
@@ -130,11 +131,9 @@ def statistics(results: list[Adjusted], lag: Lag | None) -> dict[str, Any]:
     }
     if kept.any():
         gain = np.concatenate([result.gain for result in results])[kept]
-        change = np.sort(np.concatenate([r.values - r.profile.raw for r in results])[kept])
+        change = np.concatenate([r.values - r.profile.raw for r in results])[kept]
         summed["gain_min"], summed["gain_max"] = float(gain.min()), float(gain.max())
-        summed["median_change"] = (
-            float(change[(len(change) - 1) // 2] + change[len(change) // 2]) / 2
-        )
+        summed["median_change"] = median(change)
     if lag:
         corrected = [r.correction[r.flags != BAD] for r in results if r.correction is not None]
         sizes = np.abs(np.concatenate(corrected or [[0.0]]))

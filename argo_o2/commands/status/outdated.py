@@ -24,7 +24,7 @@ from argo_o2.commands.status.nightly import targets_of
 from argo_o2.errors import ArgoO2Error, FileError, describe
 from argo_o2.netcdf.opening import open_whole, read_bytes
 from argo_o2.planning.changes import Changes, changes_from
-from argo_o2.planning.computing import Inputs, compute
+from argo_o2.planning.computing import Inputs, compute_oxygen
 from argo_o2.planning.outputs import examine
 from argo_o2.planning.targets import Recipe, Task
 from argo_o2.settings.precedence import Places
@@ -135,9 +135,10 @@ def _compare(job: _Job) -> Outdated | None:
         old = new if file.path == path else BFile(stack.enter_context(open_whole(file.path)))
         own = _own_equation(old, parameter)
         recipe = replace(recipe, equation=_equation(job, own))
-        results = compute(new, replace(task, recipe=recipe), inputs, made).oxygen
+        results = compute_oxygen(new, replace(task, recipe=recipe), inputs, made)
         changes = changes_from(old, made, results)
-        other_levels, lacks_rows = _other_levels(old, results), _lacks_rows(old, recipe)
+        other_levels = old is not new and _other_levels(old, results)
+        lacks_rows = bool(recipe.rows) and _lacks_rows(old, recipe)
         other_raw = old is not new and (other_levels or any(_other_raw(old, r) for r in results))
     # A file of an earlier release does not say which flags were typed, so only worse ones count.
     flags = changes.worse_flags or (made and changes.milder_flags)
